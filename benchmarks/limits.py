@@ -53,6 +53,7 @@ def large_instances() -> list[pickbound.Instance]:
         pickbound.generate("batching", orders=2000),
         pickbound.generate("batching", orders=2000, picks=8),
         pickbound.generate("mprrp", shelves=50, layers=5, cells=50, products=300),
+        pickbound.generate("mtsr", size="III-9"),
     ]
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pickbound.instances.generators import generate
     from pickbound.instances.layouts import AislesLayout, GraphLayout, MatrixLayout, ShelvesLayout
     from pickbound.instances.mprrp import MprrpInstance
+    from pickbound.instances.mtsr import MtsrInstance
     from pickbound.instances.routing import RoutingInstance
     from pickbound.runtime.result import Progress, Result
 
@@ -34,6 +35,7 @@ __all__ = [
     "Instance",
     "MatrixLayout",
     "MprrpInstance",
+    "MtsrInstance",
     "Progress",
     "Result",
     "RoutingInstance",
@@ -58,6 +60,7 @@ _HOMES = {
     "instances.generators": ("generate",),
     "instances.layouts": ("AislesLayout", "GraphLayout", "MatrixLayout", "ShelvesLayout"),
     "instances.mprrp": ("MprrpInstance",),
+    "instances.mtsr": ("MtsrInstance",),
     "instances.routing": ("RoutingInstance",),
     "runtime.result": ("Progress", "Result"),
 }

@@ -12,6 +12,7 @@ from pickbound import (
     GraphLayout,
     MatrixLayout,
     MprrpInstance,
+    MtsrInstance,
     RoutingInstance,
     ShelvesLayout,
 )
@@ -133,7 +134,53 @@ def random_mprrp(rng, products=None, most=3):
     return MprrpInstance(layout, weights, stock, demand, robots)
 
 
+def random_mtsr(rng, count, robots=None, layout=random_layout, instant=False):
+    """Tight slots, buffers and windows, and times of 0. `instant` robots take no time at all."""
+    floor = layout(rng, 4)
+    unit = float(np.median(floor.distance_matrix(range(5)))) or 1.0
+    unit = 10.0 ** np.floor(np.log10(unit / 3))
+
+    def time(most):
+        return int(rng.integers(most + 1)) * unit * (rng.random() > 0.15)
+
+    def place():
+        return 0 if instant else int(rng.integers(5))
+
+    totes = [
+        {
+            "id": f"T{i}",
+            "location": place(),
+            "handling_time": 0 if instant else time(6),
+            "pick_time": time(12),
+            "earliest": (earliest := time(10)),
+            "latest": earliest + time(60) if rng.random() < 0.2 else None,
+        }
+        for i in range(count)
+    ]
+    members = [[] for _ in range(rng.integers(1, 5))]
+    for tote in totes:
+        for order in rng.integers(len(members), size=rng.integers(1, 4)):
+            members[order].append(tote["id"])
+    stations = sorted(time(5) for _ in range(rng.integers(1, 4)))
+    conveyor = {
+        "inlet": place(),
+        "outlet": place(),
+        "transfer_time": 0 if instant else time(3),
+        "loop_time": stations[-1] + time(30),
+        "stations": stations,
+        "tote_buffer": rng.choice([1, 1, 2, 8]),
+        "order_slots": [None, None, 1, 2][rng.integers(4)],
+    }
+    fleet = {
+        "starts": [place() for _ in range(robots or rng.integers(1, 4))],
+        "capacity": rng.choice([1, 2, 8]),
+        "speed": rng.choice([1, 1, 2, 1.5]),
+    }
+    return MtsrInstance(floor, totes, list(enumerate(members)), fleet, conveyor)
+
+
 SMALL = {
+    "mtsr": lambda rng: random_mtsr(rng, int(rng.integers(3))),
     "mprrp": lambda rng: random_mprrp(rng, most=2),
     "batching": lambda rng: random_batching(rng, int(rng.integers(7))),
     "routing": lambda rng: random_routing(rng, int(rng.integers(8))),

@@ -50,6 +50,10 @@ def _solution_rows(result: "Result") -> Iterator[tuple[str, str]]:
     for row in result.energy or ():
         parts = ", ".join(f"{part} {row[part]:.6g}" for part in ("moving", "lifting", "waiting"))
         yield f"robot {row['robot']}", f"{row['tours']} tours; {parts}"
+    if "stations" in solution:
+        yield "stations", _listed([f"{o} at {p}" for o, p in solution["stations"].items()], ", ")
+    for robot, tasks in enumerate(solution.get("robots", [])[:_MOST_SHOWN]):
+        yield f"robot {robot}", _listed([f"{task['action']} {task['tote']}" for task in tasks])
     for key, (label, describe) in _PARTS.items():
         parts = solution.get(key, [])
         yield from ((label, describe(part)) for part in parts[:_MOST_SHOWN])

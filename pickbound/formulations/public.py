@@ -16,6 +16,7 @@ _FORMULATIONS = {
     "ftsp": {"tour": "ftsp.tour_model", "network": "ftsp.network_values"},
     "batching": {"partition": "batching.model"},
     "mprrp": {"compact": "mprrp.compact"},
+    "mtsr": {"arcs": "mtsr.values"},
 }
 """By problem and by the model's name, the default first: the module with these three functions."""
 

@@ -34,10 +34,19 @@ def check_time(run: Run, nodes: int, dimensions: int = 0) -> None:
 class RoutingSearch:
     """An OR-Tools routing model. Add to `model`, then call `search`."""
 
-    def __init__(self, costs: Floats, run: Run, vehicles: int = 1, dimensions: int = 0) -> None:
+    def __init__(
+        self,
+        costs: Floats,
+        run: Run,
+        vehicles: int = 1,
+        dimensions: int = 0,
+        starts: list[int] | None = None,
+    ) -> None:
+        """Routes end at node 0, and start there unless `starts` has a node for each vehicle."""
         check_time(run, len(costs), dimensions)
         self._run = run
-        self.manager = pywrapcp.RoutingIndexManager(len(costs), vehicles, 0)
+        ends = [0] * vehicles
+        self.manager = pywrapcp.RoutingIndexManager(len(costs), vehicles, starts or ends, ends)
         self.model = pywrapcp.RoutingModel(self.manager)
         transit = self.model.RegisterTransitMatrix(whole_numbers(costs))
         self.model.SetArcCostEvaluatorOfAllVehicles(transit)
@@ -47,10 +56,12 @@ class RoutingSearch:
         patience: int,
         report: Callable[[Routes], object],
         start: Sequence[Sequence[int]] | None = None,
+        most_looks: float = math.inf,
     ) -> None:
         """Call `report` with the nodes of each vehicle, the depot left out, at each new best.
 
-        An iteration is one solution that the search accepts.
+        An iteration is one solution that the search accepts. Where it may find none, `most_looks`
+        limits how often it asks, in between two, whether to go on.
         """
         run = self._run
         settings = pywrapcp.DefaultRoutingSearchParameters()
@@ -60,23 +71,22 @@ class RoutingSearch:
         )
         if run.iterations is not None:
             settings.solution_limit = run.iterations + 1
-        best, idle = math.inf, 0
+        best, idle, looks = math.inf, 0, 0
 
         def at_solution() -> None:
-            nonlocal best, idle
+            nonlocal best, idle, looks
             run.count("iterations")
-            idle += 1
+            idle, looks = idle + 1, 0
             if (cost := self.model.CostVar().Min()) < best:
                 best, idle = cost, 0
                 report(self._routes())
 
         # The limit is asked all through the search, also when it finds no more solutions.
-        looks = 0
-
         def must_stop() -> bool:
             nonlocal looks
             looks += 1
-            return idle >= patience or (looks % 64 == 0 and run.clock.expired)
+            given_up = idle >= patience or looks > most_looks
+            return given_up or (looks % 64 == 1 and run.clock.expired)
 
         self.model.AddAtSolutionCallback(at_solution)
         self.model.AddSearchMonitor(self.model.solver().CustomLimit(must_stop))

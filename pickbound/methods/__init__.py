@@ -1,7 +1,7 @@
 """The one table of methods. The API, the command line, the docs and the tests all read it."""
 
 from pickbound.instances.errors import InputError, unknown
-from pickbound.methods import batching, ftsp, mprrp, routing
+from pickbound.methods import batching, ftsp, mprrp, mtsr, routing
 from pickbound.methods.method import Method
 
 __all__ = ["METHODS", "Method", "find"]
@@ -11,6 +11,7 @@ METHODS: dict[str, tuple[Method, ...]] = {
     "ftsp": ftsp.METHODS,
     "batching": batching.METHODS,
     "mprrp": mprrp.METHODS,
+    "mtsr": mtsr.METHODS,
 }
 
 

@@ -64,4 +64,6 @@ def round_up(bound: float, step: float) -> float:
     """The least multiple of `step` that the bound allows, leaving room for noise in both."""
     if step <= 0 or not math.isfinite(bound):
         return bound
-    return max(bound, round(math.ceil(bound * (1 - TOLERANCE) / step) * step, _MOST_DECIMALS))
+    multiple = math.ceil(bound * (1 - TOLERANCE) / step) * step
+    decimal = round(multiple, _MOST_DECIMALS)  # 0.3 for 0.30000000000000004, but not for a third
+    return max(bound, decimal if abs(decimal - multiple) <= _NOISE * multiple else multiple)

@@ -10,10 +10,12 @@ from pickbound.instances.errors import InputError, inside, nearest, shown, unkno
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.layouts import LAYOUTS, Layout
 from pickbound.instances.mprrp import MprrpInstance
+from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.routing import RoutingInstance
 
 PROBLEMS: dict[str, type[Instance]] = {
-    kind.problem: kind for kind in (RoutingInstance, FtspInstance, BatchingInstance, MprrpInstance)
+    kind.problem: kind
+    for kind in (RoutingInstance, FtspInstance, BatchingInstance, MprrpInstance, MtsrInstance)
 }
 
 T = TypeVar("T")

@@ -8,7 +8,7 @@ import numpy as np
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, unknown
-from pickbound.instances.generators import batching, ftsp, mprrp, routing
+from pickbound.instances.generators import batching, ftsp, mprrp, mtsr, routing
 from pickbound.instances.parameters import Parameter, settle
 
 GENERATORS: dict[str, tuple[Callable[..., Instance], tuple[Parameter, ...]]] = {
@@ -16,6 +16,7 @@ GENERATORS: dict[str, tuple[Callable[..., Instance], tuple[Parameter, ...]]] = {
     "ftsp": (ftsp.generate, ftsp.PARAMETERS),
     "batching": (batching.generate, batching.PARAMETERS),
     "mprrp": (mprrp.generate, mprrp.PARAMETERS),
+    "mtsr": (mtsr.generate, mtsr.PARAMETERS),
 }
 
 

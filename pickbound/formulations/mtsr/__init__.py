@@ -1,0 +1,1 @@
+"""Models and relaxations of multi-tote scheduling."""

@@ -1,0 +1,73 @@
+"""The methods for multi-tote scheduling."""
+
+from pickbound.instances.parameters import Parameter
+from pickbound.methods.method import WARM_START, Method, patience
+
+_ALNS = (
+    Parameter("removal", 0.15, "the largest share of a layer that is destroyed", 0, 1),
+    Parameter("heat", 0.005, "first temperature, as a share of the first makespan", 0, 1),
+    Parameter("chill", 0.01, "last temperature, as a share of the first", 1e-9, 1),
+    patience(10**9),
+)
+
+METHODS = (
+    Method(
+        "auto",
+        "warm_start.mtsr:auto",
+        "the heuristic, and a ladder of relaxations on the critical totes",
+        proves=True,
+    ),
+    Method(
+        "mip",
+        "warm_start.mtsr:mip",
+        "a full Pyomo model on HiGHS",
+        (
+            WARM_START,
+            Parameter(
+                "formulation",
+                "pairs",
+                "of the robots; arcs follow if pairs do not settle it",
+                choices=("pairs", "arcs"),
+            ),
+        ),
+        proves=True,
+    ),
+    Method(
+        "cp-sat",
+        "warm_start.mtsr.confirming:cp_sat",
+        "an independent model on CP-SAT, to confirm the optima of small instances",
+        (WARM_START,),
+        proves=True,
+    ),
+    Method(
+        "heuristic",
+        "heuristics.mtsr.search:heuristic",
+        "our search: ruin and recreate over orders, rides and robots' tasks",
+        (Parameter("effort", 200, "length of the cooling, for each pair of totes", 1),),
+    ),
+    Method(
+        "ortools",
+        "heuristics.mtsr.baseline:ortools",
+        "OR-Tools pickup and delivery for the robots, with stations fixed beforehand",
+        (patience(300, "accepted solutions"),),
+    ),
+    Method(
+        "alns",
+        "heuristics.mtsr.alns:alns",
+        "the paper's three-layer search; 10,000 iterations unless iterations says otherwise",
+        (
+            Parameter("choice", "adaptive", "of operators", choices=("adaptive", "uniform")),
+            *_ALNS,
+        ),
+    ),
+    Method(
+        "rule-based",
+        "heuristics.mtsr.staged:rule_based",
+        "the paper's R*: orders, totes and robots each in turn",
+    ),
+    Method(
+        "greedy",
+        "heuristics.mtsr.staged:greedy",
+        "the paper's G*: orders, totes and robots each greedily",
+    ),
+)

@@ -1,0 +1,1 @@
+"""A multi-tote instance as numbers, for its searches and its models."""

@@ -1,0 +1,54 @@
+"""Multi-tote scheduling with a proof."""
+
+from pickbound.formulations.mtsr import workload
+from pickbound.heuristics.mtsr.search import improve_for, started
+from pickbound.instances.errors import shown
+from pickbound.instances.mtsr import MtsrInstance
+from pickbound.instances.schedule_rules import sooner
+from pickbound.runtime.run import Run
+from pickbound.tours.schedules.site import RETRIEVE, STEPS, Site, site_of, time_step
+from pickbound.warm_start.mtsr.ladder import Ladder
+from pickbound.warm_start.mtsr.solving import solve_whole
+
+_FIRST_EFFORT, _LONG_EFFORT = 30, 400
+
+
+def auto(instance: MtsrInstance, run: Run) -> None:
+    site = _with_plain_bounds(instance, run)
+    if run.closed:
+        return
+    search = started(instance, site, run)
+    ladder = Ladder(instance, search, run)
+    with run.clock.share(0.15):
+        improve_for(instance, search, run, _FIRST_EFFORT)
+    with run.clock.share(0.25):
+        ladder.climb()
+    with run.clock.share(0.85 if ladder.exhausted else 0.6):
+        improve_for(instance, search, run, _LONG_EFFORT)
+    ladder.climb()
+    ladder.finish()
+    solve_whole(instance, site, run, "arcs", warm_start=True)
+
+
+def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) -> None:
+    site = _with_plain_bounds(instance, run)
+    if warm_start and not run.closed:
+        with run.clock.share(0.3):
+            improve_for(instance, started(instance, site, run), run, _LONG_EFFORT // 4)
+    if formulation == "pairs":
+        solve_whole(instance, site, run, "pairs", warm_start)
+    solve_whole(instance, site, run, "arcs", warm_start)
+
+
+def _with_plain_bounds(instance: MtsrInstance, run: Run) -> Site:
+    site = site_of(instance)
+    for i, tote in enumerate(instance.totes):
+        if tote.latest is not None and sooner(tote.latest, site.earliest[STEPS * i + RETRIEVE]):
+            run.refute(f"no robot reaches tote {shown(tote.id)} by its latest time")
+            return site
+    run.step = time_step(site, instance.robots.speed)
+    run.prove(workload.round_trip(site), "the round trip of one tote")
+    if site.totes:
+        run.prove(workload.station_load(site), "the stations' workload")
+        run.prove(workload.robot_load(site), "the robots' workload")
+    return site

@@ -1,0 +1,140 @@
+"""Handing the scheduling models to HiGHS, in a unit of time that suits its tolerances."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from pickbound.formulations.highs import Mip
+from pickbound.formulations.mtsr.windows import Windows, safe_horizon
+from pickbound.heuristics.mtsr.assembly import widened
+from pickbound.instances.base import judge
+from pickbound.instances.mtsr import MtsrInstance
+from pickbound.runtime.clock import Clock
+from pickbound.runtime.grid import round_up
+from pickbound.runtime.kernels import Floats
+from pickbound.runtime.run import Run
+from pickbound.tours.schedules.site import Site, in_units, shortened
+from pickbound.tours.schedules.timetable import Timetable, solution_of, timetable_of
+
+Builder = Callable[[Site, Windows], Any]
+
+_MOST_STEPS = 100_000
+_HORIZON_EXPONENT = 16
+_MOST_VARIABLES = 150_000  # about 1 GB in Pyomo and HiGHS
+_SECONDS_PER_VARIABLE = 3e-4
+
+
+class Scaled:
+    """A model of the schedules that end by a horizon.
+
+    On a coarse grid the unit is its step, and the makespan a whole number. Otherwise the horizon is
+    about 2¹⁶ units, so that HiGHS's absolute tolerance of 10⁻⁶ is below our relative one.
+    """
+
+    def __init__(self, build: Builder, site: Site, horizon: float, step: float, clock: Clock):
+        import pyomo.environ as pyo
+
+        from pickbound.formulations.linear_form import LinearForm
+
+        self.whole = step > 0 and horizon <= _MOST_STEPS * step
+        self.unit = step if self.whole else 2.0 ** (math.frexp(horizon)[1] - _HORIZON_EXPONENT)
+        site = in_units(site, self.unit, self.whole)
+        last = round_up(horizon / self.unit, 1.0 if self.whole else 0.0)
+        self.model = build(site, Windows(site, round(last) if self.whole else last))
+        if self.whole:
+            self.model.makespan.domain = pyo.NonNegativeIntegers
+        self.form = LinearForm(self.model, clock)
+
+
+def relax(
+    build: Builder, site: Site, below: float, run: Run, source: str, highs: bool
+) -> Scaled | None:
+    """Prove what a relaxation allows, up to `below`: a time on the grid, or infinity.
+
+    Returns the model if it holds a solution. CP-SAT takes over unless `highs` says otherwise.
+    """
+    horizon = safe_horizon(site)
+    if below <= horizon:
+        horizon = below - run.step if below <= _MOST_STEPS * run.step else below
+    else:
+        below = math.inf
+    if Windows(site, horizon).empty:
+        report(run, below, source)
+        return None
+    scaled, found = Scaled(build, site, horizon, run.step, run.clock), list[Floats]()
+    form, [makespan] = scaled.form, scaled.form.columns([scaled.model.makespan])
+    # To know that the relaxation gains nothing, any solution at the present bound will do.
+    known = min(run.bound, horizon) / scaled.unit
+    form.lower[makespan] = round(known) if scaled.whole else known
+
+    def bounded(bound: float) -> None:
+        report(run, min(bound * scaled.unit, below), f"{solver} on {source}")
+
+    if highs or not scaled.whole:
+        solver = "HiGHS"
+        Mip(form, run.clock).solve(None, found.append, bounded)
+    else:
+        from pickbound.formulations.cp_sat import solve_form
+
+        solver = "CP-SAT"
+        solve_form(form, run.clock, found.append, bounded)
+    if found:
+        form.load(found[-1])
+    return scaled if found else None
+
+
+def fits(site: Site, run: Run) -> bool:
+    """Whether the full model can be held, and built in the time left."""
+    from pickbound.formulations.mtsr.model import variables
+
+    count = variables(site)
+    return count <= _MOST_VARIABLES and run.clock.allows(_SECONDS_PER_VARIABLE * count)
+
+
+def solve_whole(instance: MtsrInstance, site: Site, run: Run, name: str, warm_start: bool) -> None:
+    """A full model of the whole instance, with its windows cut to the best makespan.
+
+    Where a leg is longer than a path, that of pairs is a relaxation, and its schedules may fail.
+    """
+    if run.over or not fits(site, run):
+        return
+    from pickbound.formulations.mtsr import values
+    from pickbound.formulations.mtsr.model import arcs_model, pairs_model
+    from pickbound.formulations.mtsr.reading import get_timetable
+
+    horizon = min(run.objective, safe_horizon(site))
+    build, seen = (arcs_model, site) if name == "arcs" else (pairs_model, shortened(site))
+    scaled, start = Scaled(build, seen, horizon, run.step, run.clock), None
+    model, form = scaled.model, scaled.form
+    if warm_start and run.solution is not None:
+        table = timetable_of(instance, values.tidied(instance, site, run.solution))
+        values.set_timetable(model, site, table, scaled.unit)
+        start = form.values()
+
+    def found(x: Floats) -> None:
+        form.load(x)
+        offer_if_valid(instance, site, get_timetable(model, site, scaled.unit), run)
+
+    def bounded(bound: float) -> None:
+        report(run, bound * scaled.unit, f"HiGHS on the model of {name}")
+
+    Mip(form, run.clock).solve(start, found, bounded)
+    if not run.over and run.objective < horizon / 2:  # again, with a finer unit and smaller big-Ms
+        solve_whole(instance, site, run, name, warm_start=True)
+
+
+def offer_if_valid(instance: MtsrInstance, site: Site, table: Timetable, run: Run) -> None:
+    """A solver's tolerance can let an overlap pass, and a relaxation may have cut a corner."""
+    from pickbound.formulations.mtsr.values import tidied
+
+    table = table._replace(stations=widened(site, table, range(site.totes)))
+    solution = tidied(instance, site, solution_of(instance, table))
+    if judge(instance, solution).valid:
+        run.offer(solution)
+
+
+def report(run: Run, bound: float, source: str) -> None:
+    if bound == math.inf:
+        run.refute(f"no schedule keeps all latest times and order slots ({source})")
+    else:
+        run.prove(bound, source)

@@ -1,0 +1,188 @@
+import csv
+import math
+import statistics
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+
+import pickbound
+from pickbound import formulations
+from pickbound.formulations.cp_sat import solve_form
+from pickbound.formulations.highs import Mip
+from pickbound.formulations.mtsr import model, values, workload
+from pickbound.formulations.mtsr.windows import Windows, safe_horizon
+from pickbound.runtime.clock import Clock
+from pickbound.tours.schedules.site import only, shortened, site_of, time_step
+from pickbound.tours.schedules.timetable import timetable_of
+from pickbound.warm_start.mtsr.solving import Scaled
+from tests import brute_force_schedules as brute_force
+from tests.strategies import random_graph, random_mtsr, seeds
+from tests.support import DATA, assert_proves_reference, close, reference_rows, stopped_early
+
+
+def enumerable(rng):
+    """An instance and its optimum: two totes with real robots, or four with instant ones."""
+    instant = rng.random() < 0.4
+    count = rng.integers(3, 5) if instant else rng.choice([0, 1, 2, 2, 2])
+    instance = random_mtsr(rng, count, 3 * instant or rng.integers(1, 3), instant=instant)
+    assume(not instance.conveyor.order_slots or all(tote.pick_time for tote in instance.totes))
+    return instance, (brute_force.with_instant_robots if instant else brute_force.mtsr)(instance)
+
+
+def assert_settles(result, optimum):
+    if optimum == math.inf:
+        assert (result.status, bool(result.reason)) == ("infeasible", True)
+    else:
+        assert result.objective == pytest.approx(optimum, rel=1e-6)
+        assert result.objective * (1 - 1e-6) <= result.bound <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("method", "params"),
+    [("auto", {}), ("mip", {"warm_start": False}), ("cp-sat", {"warm_start": False})],
+)
+@settings(max_examples=40)
+@given(rng=seeds)
+def test_every_exact_method_equals_enumeration(method, params, rng):
+    instance, optimum = enumerable(rng)
+    if method == "cp-sat":
+        assume(
+            time_step(site := site_of(instance), instance.robots.speed) * 1e9 > safe_horizon(site)
+        )
+    assert_settles(pickbound.solve(instance, method, None, params=params), optimum)
+
+
+@settings(max_examples=30)
+@given(rng=seeds)
+def test_the_model_of_arcs_equals_enumeration(rng):
+    instance = random_mtsr(rng, 2, rng.integers(1, 3))
+    assume(not instance.conveyor.order_slots or all(tote.pick_time for tote in instance.totes))
+    params = {"formulation": "arcs", "warm_start": False}
+    assert_settles(
+        pickbound.solve(instance, "mip", None, params=params), brute_force.mtsr(instance)
+    )
+
+
+def least(build, site, horizon, step):
+    """The model's optimum; CP-SAT must agree where it applies."""
+    if Windows(site, horizon).empty:
+        return math.inf
+    scaled, bounds = Scaled(build, site, horizon, step, Clock(None)), []
+    Mip(scaled.form, Clock(None)).solve(None, lambda _: None, bounds.append)
+    if scaled.whole:
+        solve_form(scaled.form, Clock(None), lambda _: None, bounds.append)
+        assert bounds[-1] == pytest.approx(bounds[-2], abs=1e-4)
+    return bounds[-1] * scaled.unit
+
+
+@settings(max_examples=40)
+@given(rng=seeds)
+def test_no_relaxation_exceeds_the_optimum(rng):
+    """With windows cut to exactly the optimum, so that any arc or way too few would show."""
+    instance, optimum = enumerable(rng)
+    assume(instance.totes and optimum < math.inf)
+    site = site_of(instance)
+    assert optimum <= safe_horizon(site) * (1 + 1e-12)
+    step, limit = time_step(site, instance.robots.speed), optimum * (1 + 1e-9)
+    assert step == 0 or optimum / step == pytest.approx(round(optimum / step))
+    some = only(site, rng.permutation(site.totes)[: rng.integers(1, site.totes + 1)].tolist())
+    for build in (model.stations_model, model.fleets_model, model.packed_model):
+        assert least(build, some, optimum, step) <= limit
+
+
+@settings(max_examples=100)
+@given(rng=seeds)
+def test_no_workload_bound_exceeds_a_schedule(rng):
+    instance = random_mtsr(rng, rng.integers(1, 9), instant=rng.random() < 0.3)
+    makespan = pickbound.solve(instance, "heuristic", None, iterations=500).objective
+    assume(makespan is not None)
+    for bound in (workload.round_trip, workload.station_load, workload.robot_load):
+        assert bound(site_of(instance)) <= makespan * (1 + 1e-12)
+
+
+def test_the_workload_bounds_can_beat_the_round_trip():
+    few_robots = site_of(pickbound.generate("mtsr", totes=40, robots=1, capacity=2))
+    assert workload.robot_load(few_robots) > 2 * workload.round_trip(few_robots)
+    one_station = site_of(pickbound.generate("mtsr", totes=100, robots=50, stations=1))
+    assert workload.station_load(one_station) > 2 * workload.round_trip(one_station)
+
+
+@settings(max_examples=15)
+@given(rng=seeds)
+def test_the_ladder_agrees_with_the_independent_model(rng):
+    instance = random_mtsr(rng, rng.integers(3, 5), rng.integers(2, 4), random_graph)
+    assume(not instance.conveyor.order_slots or all(tote.pick_time for tote in instance.totes))
+    ours, other = (pickbound.solve(instance, m, None, iterations=20) for m in ("auto", "cp-sat"))
+    assert ours.status == other.status != "feasible"
+    assert ours.objective == (other.objective and close(other.objective))
+
+
+@pytest.mark.parametrize("method", ["heuristic", "alns", "greedy", "rule-based", "ortools"])
+@settings(max_examples=20)
+@given(rng=seeds)
+def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):
+    instance = random_mtsr(rng, rng.integers(1, 6))
+    result = pickbound.solve(instance, method, None, iterations=5)
+    assume(result.objective)
+    site = site_of(instance)
+    for build, seen in (
+        (model.arcs_model, site),
+        (model.pairs_model, shortened(site)),
+    ):
+        scaled = Scaled(build, seen, result.objective, 0, Clock(None))
+        values.set_timetable(
+            scaled.model, site, timetable_of(instance, result.solution), scaled.unit
+        )
+        assert scaled.form.violation(scaled.form.values()) <= 1e-6
+
+
+def test_dropping_a_tote_keeps_the_shortcut_by_its_rack():
+    """The quick way to rack a leads by rack b, where the robot has work anyway."""
+    table = np.array([[0, 50, 1], [1, 0, 50], [1, 1, 0]])
+    totes = [{"id": t, "location": t, "handling_time": 0, "pick_time": 1} for t in "ab"]
+    ends = {"inlet": "dock", "outlet": "dock", "transfer_time": 0, "loop_time": 0}
+    instance = pickbound.MtsrInstance(
+        pickbound.MatrixLayout(["dock", "a", "b"], table, "dock"),
+        totes,
+        [("order", ["a", "b"])],
+        {"starts": ["dock"], "capacity": 2, "speed": 1},
+        {**ends, "stations": [0], "tote_buffer": 2},
+    )
+    assert brute_force.mtsr(instance) == 7
+    assert least(model.packed_model, only(site_of(instance), [0]), 200, 1) == close(6)
+    assert_settles(pickbound.solve(instance), 7)
+
+
+@pytest.mark.parametrize("looks", [0, 5, 40, 150, 600, 1500])
+def test_the_bound_holds_whenever_time_runs_out(looks):
+    instance = pickbound.generate("mtsr", 3, size="I-2", robots=2, stations=1)
+    optimum = pickbound.solve(instance, "cp-sat", None).objective
+    for method in ("auto", "mip", "cp-sat"):
+        run = stopped_early(instance, method, looks)
+        assert run.bound <= optimum <= run.objective
+
+
+def test_a_users_constraint_on_times_reaches_the_solution():
+    instance = pickbound.generate("mtsr", size="I-1")
+    own = formulations.build(instance)
+    formulations.set_solution(own, instance, pickbound.solve(instance).solution)
+    own.start[max(own.start, key=lambda step: own.start[step].value)] = 6000
+    assert pickbound.check(instance, formulations.get_solution(own, instance)).objective == 6000
+
+
+@pytest.mark.parametrize("method", ["auto", "mip"])
+@pytest.mark.parametrize(("path", "row"), reference_rows("small", "mtsr_*"))
+def test_small_references(path, row, method):
+    assert_proves_reference(path, row, method)
+
+
+@pytest.mark.skipif(not (DATA / "mtsr").exists(), reason="no benchmark data")
+@pytest.mark.parametrize("name", ["I-1", "I-2", "I-3", "I-4", "I-7"])
+def test_class_means_equal_the_papers(name):
+    with (DATA / "mtsr" / "class_means.csv").open(encoding="utf-8") as file:
+        [mean] = [row["gurobi_ub"] for row in csv.DictReader(file) if row["class"] == name]
+    paths = sorted(DATA.glob(f"mtsr/small/{name}_*.json"))
+    results = [pickbound.solve(pickbound.read(path), time_limit=None) for path in paths]
+    assert {result.status for result in results} == {"optimal"}
+    assert statistics.mean(result.objective for result in results) == close(float(mean))
