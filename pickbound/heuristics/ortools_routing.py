@@ -85,8 +85,9 @@ class RoutingSearch:
         def must_stop() -> bool:
             nonlocal looks
             looks += 1
-            given_up = idle >= patience or looks > most_looks
-            return given_up or (looks % 64 == 1 and run.clock.expired)
+            if looks > most_looks:  # a nested search would not heed the answer
+                self.model.CancelSearch()
+            return idle >= patience or (looks % 64 == 1 and run.clock.expired)
 
         self.model.AddAtSolutionCallback(at_solution)
         self.model.AddSearchMonitor(self.model.solver().CustomLimit(must_stop))

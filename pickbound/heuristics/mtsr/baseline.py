@@ -1,9 +1,12 @@
 """OR-Tools routes the robots as a pickup and delivery problem; the conveyor is fitted in after."""
 
+from typing import Any
+
 import numpy as np
 
 from pickbound.heuristics.mtsr.assembly import least_load_stations, offer, plan_of_routes
 from pickbound.heuristics.mtsr.staged import greedy_routes, longest_first
+from pickbound.heuristics.mtsr.timing import evaluate, times_for
 from pickbound.heuristics.ortools_routing import Routes, RoutingSearch
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.grid import common_step
@@ -21,8 +24,7 @@ from pickbound.tours.schedules.site import (
 )
 from pickbound.tours.schedules.timetable import timetable_of
 
-_TICKS = 10**7  # in the longest leg, if times lie on no coarser grid
-_HORIZON = 10**13
+_MOST_TICKS = 20_000  # OR-Tools finds a deadlock by counting up to the horizon
 _LOOKS = 20  # for each pair of nodes
 _MAKESPAN_WEIGHT = 100
 
@@ -45,27 +47,33 @@ def ortools(instance: MtsrInstance, run: Run, patience: int) -> None:
 
     start = [[number[step] for step in route] for route in routes]
     report(start)
-    if site.totes:
+    if site.totes and (first := plan_of_routes(site, stations, routes, run.rng)) is not None:
+        horizon = 2 * evaluate(site, first, times_for(site)).makespan
         lags = site.service[nodes, None] + site.travel[np.ix_(site.place[nodes], site.place[nodes])]
         lags[0] = lags[:, 0] = 0
+        lags = np.minimum(lags, horizon)
         starts = [number[STEPS * site.totes + robot] for robot in range(site.robots)]
         search = RoutingSearch(lags, run, site.robots, dimensions=2, starts=starts)
-        _add_rules(search, site, stations, lags, number)
+        _add_rules(search, site, stations, lags, number, horizon)
         search.search(patience, report, start, most_looks=_LOOKS * len(nodes) ** 2)
 
 
 def _add_rules(
-    search: RoutingSearch, site: Site, stations: list[int], lags: Floats, number: dict[int, int]
+    search: RoutingSearch,
+    site: Site,
+    stations: list[int],
+    lags: Floats,
+    number: dict[int, int],
+    horizon: float,
 ) -> None:
     model, solver = search.model, search.model.solver()
-    longest = max(lags.max(), site.loop + site.pick.max(), site.earliest.max())
-    tick = max(common_step(np.append(lags, site.pick)), longest / _TICKS) or 1.0
+    tick = max(common_step(np.append(lags, site.pick)), horizon / _MOST_TICKS) or 1.0
+    last = round(horizon / tick) + len(lags)
 
-    def ticks(seconds: float) -> int:
-        return round(min(seconds / tick, _HORIZON))
+    def ticks(seconds: Any) -> Any:
+        return np.rint(np.minimum(seconds / tick, last)).astype(np.int64).tolist()
 
-    transit = model.RegisterTransitMatrix(np.rint(lags / tick).astype(np.int64).tolist())
-    model.AddDimension(transit, _HORIZON, _HORIZON, True, "time")
+    model.AddDimension(model.RegisterTransitMatrix(ticks(lags)), last, last, True, "time")
     clock = model.GetDimensionOrDie("time")
     clock.SetGlobalSpanCostCoefficient(_MAKESPAN_WEIGHT)
     changes = [0, *((1, -1, 0, 1, -1)[v % STEPS] * (v < STEPS * site.totes) for v in number)]
@@ -83,9 +91,7 @@ def _add_rules(
             solver.Add(model.VehicleVar(here) == model.VehicleVar(there))
             solver.Add(clock.CumulVar(here) <= clock.CumulVar(there))
         clock.CumulVar(index[first]).SetRange(
-            ticks(site.earliest[first]), ticks(site.deadline[first])
+            *ticks(np.sort([site.earliest[first], site.deadline[first]]))
         )
         ride = ticks(site.loop + len(stops[tote]) * site.pick[tote])
-        solver.Add(
-            clock.CumulVar(index[first + COLLECT]) >= clock.CumulVar(index[first + DROP]) + ride
-        )
+        clock.AddNodePrecedence(index[first + DROP], index[first + COLLECT], ride)
