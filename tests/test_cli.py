@@ -1,34 +1,15 @@
 import json
 import subprocess
 import sys
-from typing import NamedTuple
 
 import pytest
 
 import pickbound
-from pickbound.cli import main, progress
+from pickbound.cli import progress
 from pickbound.methods import METHODS
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "routing.json"
-
-
-class Outcome(NamedTuple):
-    code: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def cli(capsys, monkeypatch, tmp_path):
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["pickbound", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return Outcome(stop.value.code, *capsys.readouterr())
-
-    monkeypatch.chdir(tmp_path)
-    return call
 
 
 @pytest.mark.parametrize("problem", METHODS)

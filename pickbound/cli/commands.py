@@ -25,6 +25,7 @@ File = Annotated[
     Path, typer.Argument(help="An instance file; its format is recognised by content.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 Seed = Annotated[int, typer.Option(help="Seed of the random numbers.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="The file to write.")]
 Policy = Annotated[
@@ -72,7 +73,7 @@ def solve(
     policy: Policy = None,
     as_json: Json = False,
     out: Output = None,
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    quiet: Quiet = False,
 ) -> None:
     """Solve an instance; print the objective, bound and gap.
 
@@ -166,6 +167,36 @@ def export(
     _check_output(out, file)
     with in_file(file):
         export_model(instance, out, formulation)
+
+
+@app.command()
+def train(
+    out: Annotated[Path, typer.Option("--out", "--output", "-o", help="The folder to train in.")],
+    steps: Annotated[int, typer.Option(help="Iterations of the search in all.")] = 150_000,
+    preset: Annotated[str, typer.Option(help="Hyperparameters: default or paper.")] = "default",
+    seed: Seed = 0,
+    size: Annotated[
+        list[str] | None, typer.Option(help="A class to train on, such as II-1.")
+    ] = None,
+    quiet: Quiet = False,
+) -> None:
+    """Train a policy for the method h-alns; needs the train extra.
+
+    The same command resumes from the folder's last checkpoint.
+    """
+    from pickbound import training
+    from pickbound.training.environment import SIZES
+
+    def show(row: dict[str, float]) -> None:
+        line = f"{row['steps']:,} of {steps:,} steps: reward {row['reward']:.3f}"
+        typer.echo(f"{line}, loss {row['loss']:.3f}", err=True)
+
+    progress = None if quiet else show
+    print(
+        training.train(
+            out, steps, preset=preset, seed=seed, sizes=size or SIZES, on_progress=progress
+        )
+    )
 
 
 @app.command()

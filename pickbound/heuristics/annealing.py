@@ -22,11 +22,16 @@ def cooling(run: Run, iterations: int) -> Iterator[tuple[int, float]]:
     size = max(1, min(total // _STAGES, _LONGEST_STAGE))
     seconds, done = run.clock.remaining, 0
     while done < total and not run.over:
-        spent = 1 - run.clock.remaining / seconds if run.iterations is None and seconds < 1e8 else 0
         count = min(size, total - done, 2 * done + 16)
-        yield count, max(done / total, spent if spent > _CLOCK_COUNTS_FROM else 0)
+        yield count, max(done / total, hurried(run, seconds))
         done += count
         run.count("iterations", count)
+
+
+def hurried(run: Run, seconds: float) -> float:
+    """How far a cooling that began with so many seconds left must be by now, to end in time."""
+    spent = 1 - run.clock.remaining / seconds if run.iterations is None and seconds < 1e8 else 0
+    return spent if spent > _CLOCK_COUNTS_FROM else 0
 
 
 def temperature(hot: float, cold: float, progress: float) -> float:

@@ -1,5 +1,6 @@
 """Named, typed settings of methods and generators."""
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,6 +30,10 @@ class Parameter:
                 raise InputError(f"expected true or false, got {shown(value)}", place)
             return _TRUTH[str(value).lower()]
         if isinstance(self.default, str):
+            if not self.choices:  # a file's name
+                return fields.text(
+                    os.fspath(value) if isinstance(value, os.PathLike) else value, place
+                )
             if value not in self.choices:
                 raise InputError(unknown("value", value, self.choices), place)
             return value

@@ -1,6 +1,7 @@
 """The checker of multi-tote schedules: one method for each rule."""
 
 import heapq
+import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -16,10 +17,19 @@ ACTIONS = ("retrieve", "drop", "collect", "store")
 _TAKEN_BY = {"drop": "retrieve", "store": "collect"}
 
 
+def rounding(time: float) -> float:
+    """The error that the checker forgives in a time of this size."""
+    return min(1e-7, 1e-9 * time) + 1e-13 * time
+
+
 def sooner(time: float, other: float) -> bool:
     """Whether `time` is before `other` by more than rounding."""
-    size = max(abs(time), abs(other))
-    return time < other - min(1e-7, 1e-9 * size) - 1e-13 * size
+    return time < other - rounding(max(abs(time), abs(other)))
+
+
+def last_moment(latest: float | None) -> float:
+    """A latest time with the checker's leeway, so that no solver calls infeasible what it takes."""
+    return math.inf if latest is None else latest + 0.99 * rounding(latest)
 
 
 class Task(NamedTuple):

@@ -61,6 +61,12 @@ METHODS = (
         ),
     ),
     Method(
+        "h-alns",
+        "heuristics.mtsr.policy:h_alns",
+        "alns, with a trained network to choose the operators",
+        (Parameter("policy", "", "a file from pickbound train, if not the shipped one"), *_ALNS),
+    ),
+    Method(
         "rule-based",
         "heuristics.mtsr.staged:rule_based",
         "the paper's R*: orders, totes and robots each in turn",

@@ -1,4 +1,5 @@
 import csv
+import json
 import math
 import statistics
 
@@ -12,6 +13,7 @@ from pickbound.formulations.cp_sat import solve_form
 from pickbound.formulations.highs import Mip
 from pickbound.formulations.mtsr import model, values, workload
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
+from pickbound.instances.formats.native import from_dict
 from pickbound.runtime.clock import Clock
 from pickbound.tours.schedules.site import only, shortened, site_of, time_step
 from pickbound.tours.schedules.timetable import timetable_of
@@ -169,6 +171,27 @@ def test_a_users_constraint_on_times_reaches_the_solution():
     formulations.set_solution(own, instance, pickbound.solve(instance).solution)
     own.start[max(own.start, key=lambda step: own.start[step].value)] = 6000
     assert pickbound.check(instance, formulations.get_solution(own, instance)).objective == 6000
+
+
+def test_solvers_take_the_latest_times_that_the_checker_takes():
+    data = pickbound.generate("mtsr", size="I-1", robots=1).to_dict()
+    data["robots"]["speed"] = 3
+    for tote in data["totes"]:
+        del tote["earliest"]
+    there = site_of(from_dict(data)).earliest[0]
+    data["totes"][0]["latest"] = there * (1 - 1e-10)
+    results = [pickbound.solve(from_dict(data), method) for method in ("auto", "mip", "cp-sat")]
+    assert [result.status for result in results] == ["optimal"] * 3
+
+
+@pytest.mark.parametrize("formulation", ["pairs", "arcs"])
+def test_an_initial_schedule_may_lean_on_the_checkers_leeway(formulation):
+    data = pickbound.generate("mtsr", 1, size="I-1", robots=1).to_dict()
+    data["robots"]["speed"] = math.pi
+    best = pickbound.solve(instance := from_dict(data))
+    hasty = json.loads(json.dumps(best.solution), parse_float=lambda t: float(t) * (1 - 1e-10))
+    result = pickbound.solve(instance, "mip", initial=hasty, params={"formulation": formulation})
+    assert result.bound == pytest.approx(best.objective, rel=1e-7)
 
 
 @pytest.mark.parametrize("method", ["auto", "mip"])

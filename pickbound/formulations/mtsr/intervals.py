@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 
 from pickbound.instances.base import Solution
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.instances.schedule_rules import ACTIONS
+from pickbound.instances.schedule_rules import ACTIONS, last_moment
 from pickbound.runtime.kernels import Floats
 
 Task = tuple[str, str]
@@ -32,8 +32,7 @@ class IntervalModel:
         for tote in instance.totes:
             retrieved = self._start[tote.id, "retrieve"]
             self.model.add(retrieved >= self._ticks(tote.earliest or 0))
-            if tote.latest is not None:
-                self.model.add(retrieved <= math.floor(min(tote.latest / tick, horizon) + 1e-7))
+            self.model.add(retrieved <= math.floor(min(last_moment(tote.latest) / tick, horizon)))
             self.model.add(makespan >= self._start[tote.id, "store"])
         self.model.minimize(makespan)
         self._add_routes()

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from pickbound.heuristics.annealing import hurried
 from pickbound.heuristics.mtsr.assembly import offer
 from pickbound.heuristics.mtsr.construction import first_plan, incidence, similarity
 from pickbound.heuristics.mtsr.operators import ACTIONS, Workbench, apply
@@ -21,7 +22,7 @@ NEW_BEST, BETTER, ACCEPTED, REJECTED = 5, 3, 2, 1
 
 _SEGMENT = 100
 _REACTION = 0.1
-_REPORT_EVERY = 0.1  # of the iterations so far
+_REPORT_EVERY = 0.5  # of the iterations so far
 
 
 class Alns:
@@ -46,7 +47,10 @@ class Alns:
         self.previous_cost = self.cost
         self.first_temperature = self.temperature = heat * self.first_cost
         self.cooling_rate = chill ** (1 / max(iterations, 1))
+        self.round_trip = float(site.earliest.max(initial=0))
         self.iteration = self.idle = 0
+        self.progress = 0.0
+        """From 0 to 1: the share of the iterations done, or more if the clock has hurried it."""
         self.action, self.reward = -1, REJECTED
         self.unseen = False
         """Whether the last plan tried was new to the search."""
@@ -79,8 +83,14 @@ class Alns:
         self.action, self.unseen = action, mark not in self._seen
         self._seen.add(mark)
         self.iteration += 1
-        self.temperature *= self.cooling_rate
+        self.advance_to(self.iteration / self.iterations)
         return self.reward
+
+    def advance_to(self, progress: float) -> None:
+        self.progress = min(1.0, max(self.progress, progress))
+        self.temperature = self.first_temperature * self.cooling_rate ** (
+            self.progress * self.iterations
+        )
 
 
 @lean
@@ -144,12 +154,13 @@ def search_with(
     site = site_of(instance)
     iterations = ITERATIONS if run.iterations is None else run.iterations
     search = Alns(site, run.rng, iterations, **settings)
-    reported, due = math.inf, 0.0
+    reported, due, seconds = math.inf, 0.0, run.clock.remaining
     while site.totes and search.iteration < iterations and search.idle < patience and not run.over:
         if search.best_cost < reported and search.iteration >= due:
             offer(instance, site, search.best, run)
             reported, due = search.best_cost, search.iteration * (1 + _REPORT_EVERY) + _SEGMENT
         search.step(choose(search))
+        search.advance_to(hurried(run, seconds))
     offer(instance, site, search.best, run)
     run.count("iterations", search.iteration)
 

@@ -12,7 +12,6 @@ from pickbound.runtime.kernels import Floats, Ints, inlined, lean
 from pickbound.tours.schedules.site import COLLECT, DROP, RIDE, STEPS, STORE, Site
 
 END = -1
-_NOISE = 1e-14
 
 
 class Times(NamedTuple):
@@ -95,7 +94,7 @@ def evaluate(site: Site, plan: Plan, times: Times) -> Outcome:
             times.ready[step + 1] = start
             times.ready[step + 2] = max(times.ready[step + 2], start + transit(site, plan, tote))
             times.clock[step + 1] = times.clock[step + 2] = times.clock[step]
-        if start * (1 - _NOISE) > site.deadline[step]:
+        if start > site.deadline[step]:
             broken += 1 + (start - site.deadline[step]) / start
         broken += load > site.capacity
         makespan, work = max(makespan, start), work + way

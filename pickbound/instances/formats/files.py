@@ -66,6 +66,15 @@ def check_writable(path: str | PathLike[str]) -> None:
     raise InputError(f"cannot be written: {cause}", file=str(path))
 
 
+def make_folder(path: str | PathLike[str]) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot be used as a folder: {cause}", file=str(path)) from None
+    return Path(path)
+
+
 def _is_stream(path: str | PathLike[str]) -> bool:
     """Whether the path is a pipe or a device, which must be written to and not replaced."""
     return os.path.exists(path) and not os.path.isfile(path)

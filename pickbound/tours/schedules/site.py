@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pickbound.instances.mtsr import MtsrInstance
+from pickbound.instances.schedule_rules import last_moment
 from pickbound.runtime.grid import common_step
 from pickbound.runtime.kernels import Floats, Ints, kernel
 
@@ -58,7 +59,7 @@ def site_of(instance: MtsrInstance) -> Site:
     dropped = retrieved + outward
     collected = np.maximum(dropped + transit, reach[OUTLET])
     after_drop = transit + homeward
-    latest = [np.inf if tote.latest is None else tote.latest for tote in totes]
+    latest = [last_moment(tote.latest) for tote in totes]
 
     number = {tote.id: i for i, tote in enumerate(totes)}
     members = [[number[tote] for tote in order.totes] for order in instance.orders]
@@ -140,7 +141,7 @@ def in_units(site: Site, unit: float, whole: bool) -> Site:
     if not whole:
         return site
     rounded = {name: np.rint(getattr(site, name)) for name in times}
-    rounded["deadline"] = np.floor(site.deadline * (1 + 1e-12))
+    rounded["deadline"] = np.floor(site.deadline)
     return site._replace(**rounded)
 
 

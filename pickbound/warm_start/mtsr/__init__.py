@@ -4,7 +4,6 @@ from pickbound.formulations.mtsr import workload
 from pickbound.heuristics.mtsr.search import improve_for, started
 from pickbound.instances.errors import shown
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.instances.schedule_rules import sooner
 from pickbound.runtime.run import Run
 from pickbound.tours.schedules.site import RETRIEVE, STEPS, Site, site_of, time_step
 from pickbound.warm_start.mtsr.ladder import Ladder
@@ -43,7 +42,8 @@ def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) ->
 def _with_plain_bounds(instance: MtsrInstance, run: Run) -> Site:
     site = site_of(instance)
     for i, tote in enumerate(instance.totes):
-        if tote.latest is not None and sooner(tote.latest, site.earliest[STEPS * i + RETRIEVE]):
+        step = STEPS * i + RETRIEVE
+        if site.earliest[step] > site.deadline[step] and run.solution is None:
             run.refute(f"no robot reaches tote {shown(tote.id)} by its latest time")
             return site
     run.step = time_step(site, instance.robots.speed)

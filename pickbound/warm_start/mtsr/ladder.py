@@ -47,8 +47,17 @@ class Ladder:
             self._size += not run.over
 
     def finish(self) -> None:
-        """All totes at once."""
-        self._prove(list(range(self._site.totes)), self._run.objective)
+        """All totes at once; in the end by arcs, should a leg be longer than a path."""
+        run, site = self._run, self._site
+        self._prove(list(range(site.totes)), run.objective)
+        if not run.over and run.step > 0 and fits(site, run):
+            from pickbound.formulations.mtsr.model import arcs_model
+            from pickbound.formulations.mtsr.reading import get_timetable
+
+            below = round_up(run.objective, run.step)
+            if solved := relax(arcs_model, site, below, run, "the model of arcs", highs=False):
+                table = get_timetable(solved.model, site, solved.unit)
+                offer_if_valid(self._instance, site, table, run)
 
     def _stages(self, totes: int, first: float = 0.0) -> Iterator[tuple[int, float]]:
         for stage in range(_STAGES):
@@ -84,7 +93,9 @@ class Ladder:
             ("stations and two fleets", model.fleets_model),
             ("the full model", model.packed_model),
         )
-        for name, build in rungs:
+        # With one robot and a short loop, two fleets gain little and take as long as the full model.
+        mixed = site.robots == 1 and site.loop < site.tail[0] - site.loop
+        for name, build in rungs[:: 1 + mixed]:
             if run.over or run.bound >= needs * (1 - TOLERANCE) or not fits(site, run):
                 return
             run.count("models")

@@ -18,7 +18,7 @@ from pickbound.tours.schedules.timetable import Timetable, solution_of, timetabl
 
 Builder = Callable[[Site, Windows], Any]
 
-_MOST_STEPS = 100_000
+_STEPS_FOR_HIGHS, _STEPS_FOR_CP_SAT = 10**5, 10**9
 _HORIZON_EXPONENT = 16
 _MOST_VARIABLES = 150_000  # about 1 GB in Pyomo and HiGHS
 _SECONDS_PER_VARIABLE = 3e-4
@@ -31,12 +31,20 @@ class Scaled:
     about 2¹⁶ units, so that HiGHS's absolute tolerance of 10⁻⁶ is below our relative one.
     """
 
-    def __init__(self, build: Builder, site: Site, horizon: float, step: float, clock: Clock):
+    def __init__(
+        self,
+        build: Builder,
+        site: Site,
+        horizon: float,
+        step: float,
+        clock: Clock,
+        most_steps: int = _STEPS_FOR_HIGHS,
+    ):
         import pyomo.environ as pyo
 
         from pickbound.formulations.linear_form import LinearForm
 
-        self.whole = step > 0 and horizon <= _MOST_STEPS * step
+        self.whole = step > 0 and horizon <= most_steps * step
         self.unit = step if self.whole else 2.0 ** (math.frexp(horizon)[1] - _HORIZON_EXPONENT)
         site = in_units(site, self.unit, self.whole)
         last = round_up(horizon / self.unit, 1.0 if self.whole else 0.0)
@@ -51,17 +59,21 @@ def relax(
 ) -> Scaled | None:
     """Prove what a relaxation allows, up to `below`: a time on the grid, or infinity.
 
-    Returns the model if it holds a solution. CP-SAT takes over unless `highs` says otherwise.
+    Returns the model if it holds a solution. CP-SAT takes it if the times lie on a grid, unless `highs`
+    is true and the grid is coarse.
     """
     horizon = safe_horizon(site)
+    steps = min(below, horizon) / run.step if run.step else math.inf
+    highs = steps > _STEPS_FOR_CP_SAT or (highs and steps <= _STEPS_FOR_HIGHS)
     if below <= horizon:
-        horizon = below - run.step if below <= _MOST_STEPS * run.step else below
+        horizon = below - run.step if steps <= _STEPS_FOR_CP_SAT else below
     else:
         below = math.inf
     if Windows(site, horizon).empty:
         report(run, below, source)
         return None
-    scaled, found = Scaled(build, site, horizon, run.step, run.clock), list[Floats]()
+    most_steps = _STEPS_FOR_HIGHS if highs else _STEPS_FOR_CP_SAT
+    scaled, found = Scaled(build, site, horizon, run.step, run.clock, most_steps), list[Floats]()
     form, [makespan] = scaled.form, scaled.form.columns([scaled.model.makespan])
     # To know that the relaxation gains nothing, any solution at the present bound will do.
     known = min(run.bound, horizon) / scaled.unit
@@ -101,13 +113,17 @@ def solve_whole(instance: MtsrInstance, site: Site, run: Run, name: str, warm_st
     from pickbound.formulations.mtsr import values
     from pickbound.formulations.mtsr.model import arcs_model, pairs_model
     from pickbound.formulations.mtsr.reading import get_timetable
+    from pickbound.formulations.mtsr.retiming import retimed
 
-    horizon = min(run.objective, safe_horizon(site))
+    # The best schedule may lean on the checker's leeway, so its exact times set the horizon.
+    table = run.solution and retimed(site, timetable_of(instance, run.solution))
+    if table and not judge(instance, solution_of(instance, table)).valid:
+        table = None
+    horizon = max(table.start) if table else min(run.objective * (1 + 1e-6), safe_horizon(site))
     build, seen = (arcs_model, site) if name == "arcs" else (pairs_model, shortened(site))
     scaled, start = Scaled(build, seen, horizon, run.step, run.clock), None
     model, form = scaled.model, scaled.form
-    if warm_start and run.solution is not None:
-        table = timetable_of(instance, values.tidied(instance, site, run.solution))
+    if warm_start and table:
         values.set_timetable(model, site, table, scaled.unit)
         start = form.values()
 
@@ -134,7 +150,7 @@ def offer_if_valid(instance: MtsrInstance, site: Site, table: Timetable, run: Ru
 
 
 def report(run: Run, bound: float, source: str) -> None:
-    if bound == math.inf:
+    if bound == math.inf and run.solution is None:
         run.refute(f"no schedule keeps all latest times and order slots ({source})")
     else:
-        run.prove(bound, source)
+        run.prove(run.objective if bound == math.inf else bound, source)
