@@ -1,6 +1,6 @@
 """Warehouse order picking with proven lower bounds.
 
-The names in ``__all__`` and in ``pickbound.formulations.__all__`` are public; everything else may
+The names in ``__all__``, and in that of ``formulations`` and ``training``, are public; the rest may
 change. They load on first use, so that ``pickbound --help`` does not wait for NumPy.
 """
 
@@ -14,6 +14,11 @@ __version__ = VERSION
 if TYPE_CHECKING:
     from pickbound import formulations
     from pickbound.api import check, read_result, solve, write
+    from pickbound.certificates.certify import certify
+    from pickbound.certificates.library import library, load
+    from pickbound.certificates.record import Certificate, read_certificate
+    from pickbound.certificates.sources import sweep
+    from pickbound.certificates.verify import verify
     from pickbound.instances.base import Instance, Verdict
     from pickbound.instances.batching import BatchingInstance
     from pickbound.instances.errors import InputError
@@ -25,10 +30,13 @@ if TYPE_CHECKING:
     from pickbound.instances.mtsr import MtsrInstance
     from pickbound.instances.routing import RoutingInstance
     from pickbound.runtime.result import Progress, Result
+    from pickbound.studies.bench import bench
+    from pickbound.studies.study import Study, read_study
 
 __all__ = [
     "AislesLayout",
     "BatchingInstance",
+    "Certificate",
     "FtspInstance",
     "GraphLayout",
     "InputError",
@@ -40,17 +48,33 @@ __all__ = [
     "Result",
     "RoutingInstance",
     "ShelvesLayout",
+    "Study",
     "Verdict",
+    "bench",
+    "certify",
     "check",
     "formulations",
     "generate",
+    "library",
+    "load",
     "read",
+    "read_certificate",
     "read_result",
+    "read_study",
     "solve",
+    "sweep",
+    "verify",
     "write",
 ]
 
 _HOMES = {
+    "studies.study": ("Study", "read_study"),
+    "studies.bench": ("bench",),
+    "certificates.verify": ("verify",),
+    "certificates.sources": ("sweep",),
+    "certificates.record": ("Certificate", "read_certificate"),
+    "certificates.library": ("library", "load"),
+    "certificates.certify": ("certify",),
     "api": ("check", "read_result", "solve", "write"),
     "instances.base": ("Instance", "Verdict"),
     "instances.batching": ("BatchingInstance",),

@@ -1,4 +1,5 @@
 import re
+import shlex
 
 import pytest
 
@@ -6,16 +7,21 @@ from pickbound.methods import METHODS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-WITH_CODE = [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")]
+WITH_CODE = [page for page in PAGES if re.search("```(python|console)", page.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
-def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
+def test_examples_run_and_print_what_they_say(page, tmp_path, cli, capsys):
+    """Blocks marked python or console are run, in order. Those marked py or sh are not."""
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    monkeypatch.chdir(tmp_path)
-    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S))
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+    names = {}
+    for kind, code in re.findall(r"```(python|console)\n(.*?)```", page.read_text("utf-8"), re.S):
+        if kind == "python":
+            exec(code, names)
+            assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  # (.*)", code)
+        for command in re.findall(r"^\$ pickbound (.*)", code.replace("\\\n", ""), re.M):
+            outcome = cli(*shlex.split(command, comments=True))
+            assert outcome.code == 0, outcome.err
 
 
 @pytest.mark.parametrize("problem", METHODS)

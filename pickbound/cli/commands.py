@@ -1,4 +1,4 @@
-"""The commands and their options."""
+"""The commands for one instance, and the application that has all."""
 
 import json
 import os
@@ -10,8 +10,9 @@ from typing import Annotated
 import typer
 
 import pickbound
-from pickbound.cli import output
-from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.cli import output, studies
+from pickbound.cli.options import File, Json, Output, Params, Policy, Quiet, Seed, TimeLimit, named
+from pickbound.instances.errors import InputError, in_file, unknown
 
 app = typer.Typer(
     add_completion=False,
@@ -20,21 +21,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-File = Annotated[
-    Path, typer.Argument(help="An instance file; its format is recognised by content.")
-]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
-Seed = Annotated[int, typer.Option(help="Seed of the random numbers.")]
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="The file to write.")]
-Policy = Annotated[
-    str | None, typer.Option(help="For batching: cost batches by this walking rule instead.")
-]
-Params = Annotated[
-    list[str] | None,
-    typer.Option("--param", "-p", metavar="NAME=VALUE", help="A setting; see 'pickbound methods'."),
-]
 
 
 def _print_version(wanted: bool) -> None:
@@ -61,9 +47,7 @@ def solve(
     method: Annotated[
         str, typer.Option("--method", "-m", help="See 'pickbound methods'.")
     ] = "auto",
-    time_limit: Annotated[
-        float, typer.Option("--time-limit", "-t", help="Seconds, or inf.")
-    ] = 60.0,
+    time_limit: TimeLimit = 60.0,
     seed: Seed = 0,
     iterations: Annotated[int | None, typer.Option(help="Limit on search iterations.")] = None,
     initial: Annotated[
@@ -97,7 +81,7 @@ def solve(
             seed,
             initial=start,
             iterations=iterations,
-            params=_named(param),
+            params=named(param),
             on_progress=on_progress,
         )
     try:
@@ -137,7 +121,7 @@ def generate(
     out: Output = None,
 ) -> None:
     """Draw a random instance in a paper's warehouse."""
-    params = _named(param)
+    params = named(param)
     if "seed" in params:
         raise InputError("give the seed as --seed", "--param")
     _emit(pickbound.generate(problem, seed, **params), out)
@@ -167,6 +151,10 @@ def export(
     _check_output(out, file)
     with in_file(file):
         export_model(instance, out, formulation)
+
+
+for command in (studies.bench, studies.certify, studies.verify, studies.library):
+    app.command()(command)
 
 
 @app.command()
@@ -214,7 +202,12 @@ def methods(
 
 
 def _read(file: Path, policy: str | None) -> "pickbound.Instance":
-    return _under(pickbound.read(file), policy, file)
+    from pickbound.certificates.library import PREFIX, load
+
+    shipped = str(file).startswith(PREFIX) and not file.exists()
+    return _under(
+        load(str(file).removeprefix(PREFIX)) if shipped else pickbound.read(file), policy, file
+    )
 
 
 def _under(instance: "pickbound.Instance", policy: str | None, file: Path) -> "pickbound.Instance":
@@ -224,16 +217,6 @@ def _under(instance: "pickbound.Instance", policy: str | None, file: Path) -> "p
         raise InputError("is for batching; in routing, the policies are methods", "--policy")
     with _blaming(file):
         return instance.with_policy(policy)
-
-
-def _named(params: list[str] | None) -> dict[str, str]:
-    named = {}
-    for param in params or []:
-        name, equals, value = param.partition("=")
-        if not equals:
-            raise InputError(f"expected NAME=VALUE, got {shown(param)}", "--param")
-        named[name.strip().replace("-", "_")] = value.strip()
-    return named
 
 
 @contextmanager
@@ -251,7 +234,7 @@ def _check_output(out: Path | None, source: Path) -> None:
 
     if out is not None:
         check_writable(out)
-        if os.path.isfile(out) and os.path.samefile(out, source):
+        if os.path.isfile(out) and os.path.exists(source) and os.path.samefile(out, source):
             raise InputError("is the input file; choose another name to write to", file=str(out))
 
 

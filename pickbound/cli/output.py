@@ -2,11 +2,11 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pickbound import Instance, Result, Verdict
+    from pickbound import Certificate, Instance, Result, Verdict
     from pickbound.instances.parameters import Parameter
 
 _STOPPED = {"time_limit": " (time limit reached)", "interrupt": " (interrupted)", None: ""}
@@ -78,10 +78,30 @@ _PARTS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 
 def _listed(ids: list[str], joint: str = " > ") -> str:
-    shown = [name if name.isprintable() else repr(name) for name in ids[:_MOST_SHOWN]]
+    shown = [printable(name) for name in ids[:_MOST_SHOWN]]
     if len(ids) > len(shown):
         shown.append(f"... ({len(ids)} in all; see --json)")
     return joint.join(shown) or "(no stops)"
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """The first column to the left, the others to the right."""
+    rows = [list(map(printable, row)) for row in rows]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join(
+        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]) for row in rows
+    )
+
+
+def certified(certificate: "Certificate") -> str:
+    value = "infeasible" if certificate.status == "infeasible" else number(certificate.objective)
+    if certificate.grade == "open":
+        value += f", bound {number(certificate.bound)}, gap {percent(certificate.gap)}"
+    return f"{certificate.name:<24} {certificate.grade:<10} {value}"
 
 
 def verdict(found: "Verdict", candidate: Any, instance: "Instance") -> str:

@@ -9,6 +9,8 @@ from time import perf_counter
 
 from rich.console import Console
 from rich.live import Live
+from rich.progress import MofNCompleteColumn
+from rich.progress import Progress as Bar
 from rich.text import Text
 
 from pickbound.cli.output import number, percent
@@ -17,6 +19,7 @@ from pickbound.runtime.result import Progress
 _FIRST_AFTER = 1.0  # seconds; a quick solve shows nothing
 _LOG_EVERY = 1.0
 _TERMINAL_EVERY = 0.2
+_COUNT_EVERY = 10.0
 
 
 class _Display(logging.Handler):
@@ -70,3 +73,26 @@ def live_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
         display.done.set()
         thread.join()
         log.removeHandler(display)
+
+
+@contextmanager
+def counting(quiet: bool, what: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Gives a callback for (done, all): a bar in a terminal, and elsewhere a line now and then."""
+    console, printed = Console(stderr=True), perf_counter()
+    with Bar(
+        *Bar.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        transient=True,
+        disable=quiet or not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(what, total=None)
+
+        def show(done: int, total: int) -> None:
+            nonlocal printed
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and perf_counter() - printed > _COUNT_EVERY:
+                printed = perf_counter()
+                print(f"{done:,} of {total:,} {what}", file=sys.stderr, flush=True)
+
+        yield None if quiet else show

@@ -22,11 +22,11 @@ _POLL_SECONDS = 0.02
 _UNBOUNDED = 2**50
 
 
-def search(model: Any, clock: Clock) -> tuple[Any, float]:
+def search(model: Any, clock: Clock, linear: bool = False) -> tuple[Any, float]:
     """The solver if it holds a solution, and a lower bound: infinite if there is no solution."""
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 0  # the LP of big-Ms only slows it
+    solver.parameters.linearization_level = 2 if linear else 0  # an LP of big-Ms only slows it
     solver.parameters.catch_sigint_signal = False
     with ThreadPoolExecutor(1) as thread:  # this one stays free for the deadline and Ctrl-C
         solving = thread.submit(solver.solve, model)

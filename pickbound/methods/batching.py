@@ -1,7 +1,7 @@
 """The methods for order batching."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience
+from pickbound.methods.method import WARM_START, Method, patience, second
 
 METHODS = (
     Method(
@@ -25,6 +25,7 @@ METHODS = (
         proves=True,
         aliases=("column-generation",),
     ),
+    second("enumeration", "enumeration:batching", "every partition"),
     Method(
         "heuristic",
         "heuristics.batching.search:heuristic",

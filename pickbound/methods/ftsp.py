@@ -1,7 +1,7 @@
 """The methods for the family TSP."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience
+from pickbound.methods.method import WARM_START, Method, patience, second
 
 METHODS = (
     Method(
@@ -17,6 +17,7 @@ METHODS = (
         (WARM_START, Parameter("model", "auto", "which one", choices=("auto", "tour", "network"))),
         proves=True,
     ),
+    second("cp-sat", "circuits:ftsp", "a circuit on CP-SAT"),
     Method(
         "heuristic",
         "heuristics.ftsp.search:heuristic",

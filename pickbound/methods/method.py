@@ -21,6 +21,8 @@ class Method:
     summary: str
     parameters: tuple[Parameter, ...] = ()
     proves: bool = False
+    confirms: bool = False
+    """Whether it is the exact method that shares no model with ``auto``."""
     aliases: tuple[str, ...] = ()
     fixed: Mapping[str, Any] = field(default_factory=dict)
 
@@ -34,3 +36,8 @@ def patience(default: int, what: str = "iterations") -> Parameter:
 
 
 WARM_START = Parameter("warm_start", True, "run the heuristic first; false starts cold")
+
+
+def second(name: str, target: str, summary: str, *parameters: Parameter) -> Method:
+    summary = f"{summary}, to confirm the optima of small instances"
+    return Method(name, f"confirmation.{target}", summary, parameters, proves=True, confirms=True)

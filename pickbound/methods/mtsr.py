@@ -1,7 +1,7 @@
 """The methods for multi-tote scheduling."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience
+from pickbound.methods.method import WARM_START, Method, patience, second
 
 _ALNS = (
     Parameter("removal", 0.15, "the largest share of a layer that is destroyed", 0, 1),
@@ -32,13 +32,7 @@ METHODS = (
         ),
         proves=True,
     ),
-    Method(
-        "cp-sat",
-        "warm_start.mtsr.confirming:cp_sat",
-        "an independent model on CP-SAT, to confirm the optima of small instances",
-        (WARM_START,),
-        proves=True,
-    ),
+    second("cp-sat", "mtsr:cp_sat", "circuits and intervals on CP-SAT", WARM_START),
     Method(
         "heuristic",
         "heuristics.mtsr.search:heuristic",

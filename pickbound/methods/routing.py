@@ -1,7 +1,7 @@
 """The methods for picker routing."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience
+from pickbound.methods.method import WARM_START, Method, patience, second
 
 _PARTICLES = Parameter("particles", 30, "size of the swarm", 2, 10_000)
 
@@ -39,6 +39,7 @@ METHODS = (
         ),
         proves=True,
     ),
+    second("cp-sat", "circuits:routing", "a circuit on CP-SAT"),
     Method(
         "heuristic",
         "heuristics.routing.search:heuristic",

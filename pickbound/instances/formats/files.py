@@ -6,11 +6,15 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
-from pickbound.instances.errors import InputError
+from pickbound.instances.errors import InputError, shown
 
+MOST_BYTES = 1000 * 10**6
+
+_CHUNK = 10**6
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,13 +24,28 @@ _MARKS = (
 )
 
 
-def read_text(path: str | PathLike[str]) -> str:
-    """The file's text, with newlines for line ends."""
+def read_bytes(path: str | PathLike[str]) -> bytes:
     try:
-        raw = Path(path).read_bytes()
+        with open(path, "rb") as file:
+            raw = b""
+            if not (too_large := os.fstat(file.fileno()).st_size > MOST_BYTES):
+                raw = b"".join(
+                    islice(iter(lambda: file.read(_CHUNK), b""), MOST_BYTES // _CHUNK + 1)
+                )
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    text = _decode(raw).lstrip("\ufeff").rstrip("\x1a")
+    if too_large or len(raw) > MOST_BYTES:  # a pipe has no size beforehand
+        raise InputError(f"is larger than the limit of {MOST_BYTES // 10**6} MB")
+    return raw
+
+
+def read_text(path: str | PathLike[str]) -> str:
+    return text_of(read_bytes(path))
+
+
+def text_of(raw: bytes, encoding: str | None = None) -> str:
+    """The text, with newlines for line ends. A byte-order mark overrules `encoding`."""
+    text = _decode(raw, encoding).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise InputError("not a text file")
     if not text.strip():
@@ -34,12 +53,14 @@ def read_text(path: str | PathLike[str]) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(raw: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+def _decode(raw: bytes, given: str | None) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), given)
     if encoding is None and len(raw) >= 2 and (raw[0] == 0) != (raw[1] == 0):
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
         return raw.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {shown(given)}") from None
     except UnicodeDecodeError as error:
         if encoding is not None:
             raise InputError(f"not valid {error.encoding} text", f"byte {error.start}") from None

@@ -27,6 +27,7 @@ def auto(instance: MtsrInstance, run: Run) -> None:
     ladder.climb()
     ladder.finish()
     solve_whole(instance, site, run, "arcs", warm_start=True)
+    improve_for(instance, search, run, _LONG_EFFORT)  # if no model fits the time that is left
 
 
 def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) -> None:

@@ -93,7 +93,7 @@ class Ladder:
             ("stations and two fleets", model.fleets_model),
             ("the full model", model.packed_model),
         )
-        # With one robot and a short loop, two fleets gain little and take as long as the full model.
+        # With one robot and a short loop, two fleets gain little and are no quicker.
         mixed = site.robots == 1 and site.loop < site.tail[0] - site.loop
         for name, build in rungs[:: 1 + mixed]:
             if run.over or run.bound >= needs * (1 - TOLERANCE) or not fits(site, run):

@@ -59,8 +59,8 @@ def relax(
 ) -> Scaled | None:
     """Prove what a relaxation allows, up to `below`: a time on the grid, or infinity.
 
-    Returns the model if it holds a solution. CP-SAT takes it if the times lie on a grid, unless `highs`
-    is true and the grid is coarse.
+    Returns the model if it holds a solution. CP-SAT takes it if the times lie on a grid, unless
+    `highs` is true and the grid is coarse.
     """
     horizon = safe_horizon(site)
     steps = min(below, horizon) / run.step if run.step else math.inf

@@ -1,7 +1,7 @@
 """The method `cp-sat`: a second exact method, which shares no model with the first."""
 
+from pickbound.confirmation.mtsr_model import IntervalModel
 from pickbound.formulations.cp_sat import search
-from pickbound.formulations.mtsr.intervals import IntervalModel
 from pickbound.formulations.mtsr.windows import safe_horizon
 from pickbound.heuristics.mtsr.search import improve_for, started
 from pickbound.instances.base import judge

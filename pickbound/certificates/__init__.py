@@ -1,0 +1,1 @@
+"""Certified optima: records of them, their verification, and the library that ships."""

@@ -1,0 +1,138 @@
+"""Proving instances twice, into a folder."""
+
+import re
+from collections.abc import Callable, Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pickbound import methods
+from pickbound.api import solve, write
+from pickbound.certificates.record import (
+    SUFFIX,
+    TOLERANCES,
+    Certificate,
+    contradicts,
+    grade_of,
+    instance_digest,
+    read_certificate,
+    write_certificate,
+)
+from pickbound.certificates.sources import Source, gather
+from pickbound.certificates.verify import reference_text
+from pickbound.instances.base import Instance
+from pickbound.instances.errors import InputError
+from pickbound.instances.formats import read
+from pickbound.instances.formats.files import make_folder, write_text
+from pickbound.runtime.result import Result
+
+
+def certify(
+    sources: Source | Iterable[Source],
+    out: str | PathLike[str],
+    time_limit: float | None = 60,
+    *,
+    on_progress: Callable[[Certificate], None] | None = None,
+) -> list[Certificate]:
+    """Solve each instance by ``auto`` and by a second exact method, and record the evidence.
+
+    The folder gets ``NAME.json`` and ``NAME.certificate.json`` for each, and one ``reference.csv``.
+    An instance that is already confirmed there is not solved again, and no grade is lowered.
+
+    Parameters
+    ----------
+    sources
+        Instances, files, folders of them, or names such as ``library:mtsr``.
+    time_limit
+        Seconds for each of the two methods.
+    """
+    named: dict[str, Instance] = {}
+    for entry in gather(sources):
+        name = stem = (
+            re.sub(r"[^\w.=+-]", "_", Path(entry.key).stem).lstrip(".=+-")[:100] or "instance"
+        )
+        while name.casefold() in map(str.casefold, named) or name.endswith(".certificate"):
+            name = f"{stem}_{len(named)}" if name == stem else f"{name}_"
+        named[name] = entry.instance
+    for name, instance in named.items():
+        if (path := Path(out) / f"{name}.json").exists() and read(path) != instance:
+            raise InputError("holds another instance; choose another folder", file=str(path))
+    if (table := Path(out) / "reference.csv").exists() and not any(Path(out).glob(f"*{SUFFIX}")):
+        raise InputError("would be overwritten; choose another folder", file=str(table))
+    folder, found = make_folder(out), []
+    try:
+        for name, instance in named.items():
+            found.append(_certified(name, instance, folder, time_limit))
+            if on_progress is not None:
+                on_progress(found[-1])
+    finally:
+        if found:
+            write_text(table, reference_text(map(read_certificate, folder.glob(f"*{SUFFIX}"))))
+    return found
+
+
+def _certified(name: str, instance: Instance, folder: Path, seconds: float | None) -> Certificate:
+    path, old = folder / (name + SUFFIX), None
+    if path.exists() and (old := read_certificate(path)).instance_sha256 != instance_digest(
+        instance
+    ):
+        raise InputError("is for another instance; choose another folder", file=str(path))
+    if old is None or old.grade != "confirmed":
+        new = examine(name, instance, seconds)
+        if old is None or _merit(new) >= _merit(old) or contradicts(new.evidence):
+            old = new
+    if not (folder / f"{name}.json").exists():
+        write(instance, folder / f"{name}.json")
+    write_certificate(old, folder)
+    return old
+
+
+def _merit(certificate: Certificate) -> tuple[int, float]:
+    gap = 2.0 if certificate.gap is None else certificate.gap
+    return ("open", "proven", "confirmed").index(certificate.grade), -gap
+
+
+def examine(name: str, instance: Instance, time_limit: float | None) -> Certificate:
+    first = _solved(instance, "auto", time_limit)
+    results, evidence = [first], [_evidence(first)]
+    second = next(method for method in methods.METHODS[instance.problem] if method.confirms)
+    if instance._plain_infeasibility() is None:  # else both would only repeat one argument
+        try:
+            results.append(_solved(instance, second.name, time_limit))
+            evidence.append(_evidence(results[-1]))
+        except InputError as error:
+            empty = {"objective": None, "bound": None, "reason": error.cause}
+            evidence.append({"method": second.name, "status": "refused", **empty})
+    best = min(results, key=lambda r: float("inf") if r.objective is None else r.objective)
+    bounds = [result.bound for result in results if result.bound is not None]
+    bound, grade = max(bounds, default=None), grade_of(evidence)
+    if contradicts(evidence) or any(result.status == "infeasible" for result in results):
+        bound = None
+    elif bound is not None and best.objective is not None:
+        bound = min(bound, best.objective) if grade == "open" else best.objective
+    statuses = ("unknown", "feasible") if grade == "open" else ("infeasible", "optimal")
+    return Certificate(
+        name,
+        instance.problem,
+        instance_digest(instance),
+        grade,
+        statuses[best.solution is not None],
+        best.objective,
+        bound,
+        best.solution,
+        evidence,
+        dict(TOLERANCES),
+        first.versions,
+    )
+
+
+def _solved(instance: Instance, method: str, time_limit: float | None) -> Result:
+    result = solve(instance, method, time_limit)
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
+def _evidence(result: Result) -> dict[str, Any]:
+    keys = ("method", "status", "objective", "bound", "bound_source", "reason")
+    return {key: getattr(result, key) for key in keys}

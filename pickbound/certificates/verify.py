@@ -1,0 +1,105 @@
+"""Checking a folder of certificates. No solver is imported unless the bounds are to be proven."""
+
+import math
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+
+from pickbound.certificates.record import (
+    SUFFIX,
+    TOLERANCES,
+    Certificate,
+    contradicts,
+    grade_of,
+    instance_digest,
+    read_certificate,
+)
+from pickbound.instances.base import Instance, judge
+from pickbound.instances.errors import InputError, in_file
+from pickbound.instances.formats import read
+from pickbound.instances.formats.csv_text import format_csv
+from pickbound.instances.formats.files import read_text
+
+
+def verify(
+    folder: str | PathLike[str], resolve: bool = False, time_limit: float | None = 60
+) -> dict[str, list[str]]:
+    """Check each certificate's hashes, the feasibility and cost of its solution, and its grade.
+
+    Parameters
+    ----------
+    resolve
+        Also prove the bounds again, with `time_limit` seconds for each method.
+
+    Returns
+    -------
+    The faults of each file, by its name. All is well if every list is empty.
+    """
+    if not (paths := sorted(Path(folder).glob(f"*{SUFFIX}"))):
+        raise InputError(f"not a folder with *{SUFFIX} files", file=str(folder))
+    faults, certificates = {}, []
+    for path in paths:
+        name = path.name.removesuffix(SUFFIX)
+        try:
+            certificates.append(certificate := read_certificate(path))
+            instance = read(path.with_name(f"{name}.json"))
+        except InputError as error:
+            faults[path.name] = [str(error)]
+            continue
+        faults[path.name] = list(_faults(certificate, instance))
+        if resolve and not faults[path.name]:
+            faults[path.name] = list(_faults_on_solving(certificate, instance, time_limit))
+    table = Path(folder) / "reference.csv"
+    if table.exists() and len(certificates) == len(paths):
+        with in_file(table):
+            if read_text(table).strip() != reference_text(certificates).strip():
+                faults[table.name] = ["does not agree with the certificates"]
+    return faults
+
+
+def reference_text(certificates: Iterable[Certificate]) -> str:
+    rows = []
+    for c in sorted(certificates, key=lambda c: c.name):
+        lower, upper = ["infeasible"] * 2 if c.status == "infeasible" else (c.bound, c.objective)
+        rows.append((f"{c.name}.json", lower, upper, c.grade, c.gap))
+    return format_csv(("file", "lower", "upper", "grade", "gap"), rows)
+
+
+def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
+    objective, bound, evidence = certificate.objective, certificate.bound, certificate.evidence
+    if instance_digest(instance) != certificate.instance_sha256:
+        yield "the instance is not the one that was certified"
+        return
+    if certificate.solution is not None or objective is not None:
+        verdict = judge(instance, certificate.solution)
+        if verdict.objective is None:
+            yield f"the solution is not valid: {verdict.reason}"
+        elif objective is None or not math.isclose(objective, verdict.objective, rel_tol=1e-12):
+            yield f"the solution costs {verdict.objective:.15g}, not {objective}"
+    if contradicts(evidence):
+        yield "its methods contradict one another"
+    if certificate.grade != (grade := grade_of(evidence)):
+        yield f"its evidence earns the grade {grade}, not {certificate.grade}"
+    statuses = ("unknown", "feasible") if grade == "open" else ("infeasible", "optimal")
+    if certificate.status != statuses[objective is not None]:
+        yield f"its evidence does not give the status {certificate.status}"
+    proven = max((row["bound"] or 0 for row in evidence), default=0) * (1 + TOLERANCES["agreement"])
+    if (bound or 0) > min(proven, math.inf if objective is None else objective):
+        yield f"its evidence does not give the bound {bound}"
+    if certificate.status == "optimal" and bound != objective:
+        yield "its bound does not meet its objective"
+
+
+def _faults_on_solving(
+    certificate: Certificate, instance: Instance, time_limit: float | None
+) -> Iterator[str]:
+    from pickbound.certificates.certify import examine
+
+    again = examine(certificate.name, instance, time_limit)
+    grades = ("open", "proven", "confirmed")
+    if contradicts(certificate.evidence + again.evidence):
+        yield f"solving again gives {again.status}, with {again.objective} and bound {again.bound}"
+    elif grades.index(again.grade) < grades.index(certificate.grade):
+        yield f"solving again in this time earns only the grade {again.grade}"
+    elif (again.bound or 0) * (1 + TOLERANCES["agreement"]) < (certificate.bound or 0):
+        yield f"solving again in this time proves only the bound {again.bound}"

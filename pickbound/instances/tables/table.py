@@ -1,0 +1,212 @@
+"""A table whose header has been found. Its messages name file, row and column."""
+
+import logging
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from os import PathLike
+from typing import Any
+
+from pickbound.instances import fields
+from pickbound.instances.errors import InputError, in_file, shown
+from pickbound.instances.tables.cells import Cell, Reading, readings
+from pickbound.instances.tables.headers import columns_for
+from pickbound.instances.tables.numbers import evident_marks, value_of
+
+MOST_ROWS = 2_000_000
+
+_HEADER_WITHIN = 50  # rows that are not empty
+_NUMERIC = (
+    "quantity",
+    "size",
+    "weight",
+    "x",
+    "y",
+    "lower",
+    "upper",
+    "handling_time",
+    "pick_time",
+    "earliest",
+    "latest",
+)
+_log = logging.getLogger("pickbound")
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user says where a table cannot say it itself."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+class Table:
+    """Rows are addressed from 0. `label` names a source that is no file."""
+
+    def __init__(
+        self,
+        source: Any,
+        required: Collection[str],
+        optional: Collection[str] = (),
+        options: Options | None = None,
+        label: str = "",
+    ) -> None:
+        options = options or Options()
+        self.file = str(source) if isinstance(source, str | PathLike) else label
+        self._numbers: list[int] = []
+        with in_file(self.file):
+            reading, header, chosen = _find_header(source, required, optional, options)
+            found = {f: columns_for(f, header, chosen) for f in (*required, *optional)}
+            cells = self._read(reading, header, {k for ks in found.values() for k in ks})
+            self.header = header
+            self._names = {f: header[ks[0]] for f, ks in found.items() if ks}
+            self._cells = {f: _only(f, ks, header, cells) for f, ks in found.items() if ks}
+        self._usual = "," if reading.delimiter == ";" else "."
+        self._marks = self._decimal_marks(options.decimal)
+        used = ", ".join(f"{f} from {shown(name)}" for f, name in self._names.items())
+        _log.debug("%s: %s rows; %s", self.file, f"{len(self):,}", used)
+
+    def _read(self, reading: Reading, header: list[str], kept: set[int]) -> dict[int, list[Cell]]:
+        cells: dict[int, list[Cell]] = {k: [] for k in kept}
+        width = max(k + 1 for k, name in enumerate(header) if name)
+        for number, row in reading.rows:
+            if not _filled(row) or row[:width] == header[:width]:  # the header again, on a new page
+                continue
+            if reading.delimiter and _filled(row[width:]) and len(row) > len(header):
+                cause = f"has {len(row)} cells under {width} headers"
+                cause += f"; is a {shown(reading.delimiter)} not in quotes?"
+                raise InputError(cause, f"row {number}")
+            if len(self._numbers) == MOST_ROWS:
+                raise InputError(f"has more than the limit of {MOST_ROWS:,} rows")
+            self._numbers.append(number)
+            for k, column in cells.items():
+                column.append(row[k] if k < len(row) else "")
+        return cells
+
+    def _decimal_marks(self, given: str | None) -> list[str]:
+        """The one that the numbers need, or else both."""
+        if given is not None:
+            return [given]
+        numeric = (self._cells[f] for f in _NUMERIC if f in self._cells)
+        evident = evident_marks({cell for cell in chain(*numeric) if isinstance(cell, str)})
+        return list(evident) if len(evident) == 1 else [".", ","]
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._cells
+
+    def error(self, row: int, name: str, cause: str) -> InputError:
+        return InputError(
+            cause, f"row {self._numbers[row]}, column {shown(self._names[name])}", self.file
+        )
+
+    def blank(self, row: int, name: str) -> bool:
+        return name not in self._cells or self._cells[name][row] == ""
+
+    def text(self, row: int, name: str) -> str:
+        cell = self._cells[name][row]
+        if cell == "":
+            raise self.error(row, name, "is empty")
+        if not isinstance(cell, str):
+            return str(fields.plain(cell))
+        if "E+" in cell and re.fullmatch(r"\d([.,]\d+)?E\+\d\d", cell):
+            raise self.error(row, name, f"a spreadsheet has cut this id short: {shown(cell)}")
+        return cell
+
+    def number(self, row: int, name: str, least: float = 0) -> float:
+        cell = self._cells[name][row]
+        value = self._parsed(row, name, cell) if isinstance(cell, str) else cell
+        if not least <= value <= fields.LARGEST:
+            limit = f"at least {least:g}" if value < least else f"at most {fields.LARGEST:g}"
+            raise self.error(row, name, f"must be {limit}, got {value:g}")
+        return value
+
+    def whole(self, row: int, name: str, least: int = 0) -> int:
+        if not (value := self.number(row, name, least)).is_integer():
+            raise self.error(row, name, f"expected a whole number, got {value:g}")
+        return int(value)
+
+    def _parsed(self, row: int, name: str, cell: str) -> float:
+        values = {mark: v for mark in self._marks if (v := value_of(cell, mark)) is not None}
+        if not values:
+            mark = f" with {shown(self._marks[0])} for decimals" if len(self._marks) == 1 else ""
+            raise self.error(
+                row, name, f"expected a number{mark}, got {shown(cell)}" if cell else "is empty"
+            )
+        if len(set(values.values())) == 1:
+            return next(iter(values.values()))
+        if self._usual in cell:
+            return values[self._usual]
+        either = " or ".join(f"{value:g}" for value in values.values())
+        raise self.error(
+            row, name, f"{shown(cell)} could be {either}; give the decimal mark, with --decimal"
+        )
+
+
+def _filled(cells: list[Cell]) -> bool:
+    return any(cell != "" for cell in cells)
+
+
+def _find_header(
+    source: Any, required: Collection[str], optional: Collection[str], options: Options
+) -> tuple[Reading, list[str], dict[str, str]]:
+    """The row, under any delimiter and on any sheet, that names the most fields."""
+    found, complaint = [], None
+    for reading in readings(source, options.encoding, options.sheet):
+        head: list[tuple[int, list[Cell]]] = []
+        try:
+            head.extend(islice((row for row in reading.rows if _filled(row[1])), _HEADER_WITHIN))
+            failure = None
+        except InputError as error:  # it matters only if this turns out to be the right reading
+            complaint = failure = error
+        for k, (_, row) in enumerate(head):
+            header = [str(cell) for cell in row]
+            # A choice is for the tables that have such a column; the others keep their own.
+            chosen = {f: h for f, h in options.columns.items() if columns_for(f, header, {f: h})}
+            named = [bool(columns_for(f, header, chosen)) for f in (*required, *optional)]
+            score = (
+                all(named[: len(required)]),
+                sum(named),
+                len(header) > 1 or reading.delimiter == "\t",
+                -k,
+            )
+            found.append(
+                (
+                    score,
+                    reading._replace(rows=chain(head[k + 1 :], reading.rows)),
+                    header,
+                    chosen,
+                    failure,
+                )
+            )
+    if not found:
+        raise complaint or InputError("the table is empty")
+    score, reading, header, chosen, failure = max(found, key=lambda each: each[0])
+    if failure is not None:
+        raise failure
+    if missing := [f for f in required if not columns_for(f, header, chosen)]:
+        if not score[1]:
+            header = max((each[2] for each in found), key=len)
+        seen = ", ".join(shown(name) for name in header[:20] if name)
+        raise InputError(
+            f"no column for the {missing[0]} among {seen}; give --column {missing[0]}=HEADER"
+        )
+    if rivals := {each[1].sheet for each in found if each[0][:2] == score[:2]} - {reading.sheet}:
+        both = f"the sheets {shown(reading.sheet)} and {shown(min(rivals))}"
+        raise InputError(f"{both} both fit; choose one with --sheet")
+    return reading, header, chosen
+
+
+def _only(
+    name: str, columns: list[int], header: list[str], cells: dict[int, list[Cell]]
+) -> list[Cell]:
+    for other in columns[1:]:
+        if cells[other] != cells[columns[0]]:
+            both = f"the columns {shown(header[columns[0]])} and {shown(header[other])}"
+            raise InputError(f"{both} could both be the {name}; choose with --column {name}=HEADER")
+    return cells[columns[0]]

@@ -1,0 +1,180 @@
+"""Running a study."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from os import PathLike
+from typing import Any
+
+from pickbound import methods as known_methods
+from pickbound.certificates.record import digest, instance_digest
+from pickbound.certificates.sources import Entry, Source, gather
+from pickbound.instances import fields
+from pickbound.instances.errors import InputError
+from pickbound.instances.formats.files import make_folder
+from pickbound.runtime.versions import versions
+from pickbound.studies import store
+from pickbound.studies.entrants import Entrant, Folder, Function, Own, entrants_of
+from pickbound.studies.schedulers import locally, on_dask
+from pickbound.studies.study import Study, read_study
+from pickbound.studies.supervisor import Limits
+from pickbound.studies.task import Task
+from pickbound.version import VERSION
+
+Key = tuple[str, str, int]
+
+_GRACE_SHARE, _GRACE_SECONDS = 0.25, 5.0
+
+
+def bench(
+    sources: Source | Iterable[Source],
+    out: str | PathLike[str],
+    methods: Any = "auto",
+    *,
+    seeds: int = 1,
+    time_limit: float | None = 60,
+    iterations: int | None = None,
+    solutions: Any = None,
+    initial: Own | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    hard_limit: float | None = None,
+    memory_limit: float = 4096,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Run each method on each instance with each seed, and write tables and a report.
+
+    Runs are saved as they end. The same call resumes the study, and one with more instances,
+    methods or seeds extends it.
+
+    Parameters
+    ----------
+    sources
+        Instances, files, folders of them, names such as ``library:mtsr``, or what `sweep` gives.
+    out
+        The study's folder.
+    methods
+        Names such as ``auto`` or ``mip[warm_start=false]``, and your own functions, given as such
+        or as ``module:function``. A list, one string with commas, or a mapping from labels.
+    seeds
+        How many; they count from 0.
+    solutions
+        Folders of your own solutions, each in a file named after its instance's.
+    initial
+        A function or a folder that gives our methods their warm start.
+    jobs
+        Local processes.
+    scheduler
+        The address of a Dask scheduler to use instead.
+    hard_limit
+        Seconds after which a run is killed; by default the time limit, a quarter more, and 5 s.
+    memory_limit
+        Megabytes at which a run is killed.
+    on_progress
+        Called with the number of runs done and the number in all.
+    """
+    settings = _settings(time_limit, iterations, hard_limit, memory_limit)
+    seeds, jobs = fields.whole(seeds, "seeds", least=1), fields.whole(jobs, "jobs", least=1)
+    entrants, entries = entrants_of(methods, solutions, initial), gather(sources)
+    wanted = _wanted(entries, entrants, seeds)
+    plan = {
+        "settings": settings,
+        "versions": versions(),
+        "methods": {entrant.label: entrant.describe() for entrant in entrants},
+        "instances": {entry.key: _described(entry, entrants) for entry in entries},
+    }
+    starts = {e.label: e.start for e in entrants if isinstance(e.start, Function)}
+    functions = {label: start.packed(scheduler is not None) for label, start in starts.items()}
+
+    def tasks(keys: list[Key]) -> Iterator[tuple[Key, Task]]:
+        for key in keys:
+            entry, entrant = wanted[key]
+            given = entrant.start.solution_for(entry) if isinstance(entrant.start, Folder) else None
+            how = (
+                entrant.method,
+                dict(entrant.params),
+                entrant.files(),
+                functions.get(key[1]),
+                given,
+            )
+            yield (
+                key,
+                Task(entry.instance, *how, key[2], settings["time_limit"], settings["iterations"]),
+            )
+
+    with store.locked(folder := make_folder(out)):
+        runs = store.read_runs(folder, store.join_plan(folder, plan), repair=True)
+        done = {(run["file"], run["method"], run["seed"]) for run in runs}
+        left = [key for key in wanted if key not in done]
+        limits = Limits(settings["hard_limit"] or math.inf, settings["memory_limit"])
+        remote = scheduler is not None and left
+        outcomes = (
+            on_dask(tasks(left), limits, str(scheduler))
+            if remote
+            else locally(tasks(left), limits, jobs)
+        )
+        report = on_progress or (lambda *_: None)
+        report(count := len(wanted) - len(left), len(wanted))
+        with closing(outcomes):
+            for (file, method, seed), outcome in outcomes:
+                store.append_run(folder, {"file": file, "method": method, "seed": seed, **outcome})
+                report(count := count + 1, len(wanted))
+        from pickbound.studies.report import write_outputs
+
+        write_outputs(study := read_study(folder))
+    return study
+
+
+def _settings(
+    time_limit: float | None, iterations: int | None, hard_limit: float | None, memory: float
+) -> dict[str, Any]:
+    def seconds(value: float | None, name: str) -> float | None:
+        return None if value is None or value == math.inf else fields.non_negative(value, name)
+
+    if (time_limit := seconds(time_limit, "time limit")) is not None and hard_limit is None:
+        hard_limit = time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+    if hard_limit == 0 or memory == 0:
+        raise InputError("must be more than 0", "hard limit" if hard_limit == 0 else "memory limit")
+    return {
+        "time_limit": time_limit,
+        "iterations": None if iterations is None else fields.whole(iterations, "iterations"),
+        "hard_limit": seconds(hard_limit, "hard limit"),
+        "memory_limit": fields.non_negative(memory, "memory limit"),
+        "pickbound": VERSION,
+    }
+
+
+def _wanted(
+    entries: list[Entry], entrants: list[Entrant], seeds: int
+) -> dict[Key, tuple[Entry, Entrant]]:
+    """A method runs on the problems that have it. A solution file is judged once."""
+    problems = sorted({entry.instance.problem for entry in entries})
+    suits = {e.label: list(filter(e.takes, problems)) for e in entrants}
+    for entrant in entrants:
+        if not suits[entrant.label]:
+            known_methods.find(problems[0], str(entrant.method))  # for its message
+        if isinstance(entrant.start, Folder) and not any(map(entrant.start.file_for, entries)):
+            cause = "has no solution named after any of the instance files"
+            raise InputError(cause, file=str(entrant.start.path))
+    return {
+        (entry.key, e.label, seed): (entry, e)
+        for seed in range(seeds)
+        for entry in entries
+        for e in entrants
+        if entry.instance.problem in suits[e.label]
+        and (seed == 0 or e.method is not None or isinstance(e.start, Function))
+    }
+
+
+def _described(entry: Entry, entrants: list[Entrant]) -> dict[str, Any]:
+    folders = {e.label: e.start for e in entrants if isinstance(e.start, Folder)}
+    values = {"lower": entry.lower, "upper": entry.upper}
+    return {
+        "name": entry.name,
+        "problem": entry.instance.problem,
+        "class": entry.group,
+        "sha256": instance_digest(entry.instance),
+        **{key: "infeasible" if value == math.inf else value for key, value in values.items()},
+        "swept": entry.swept,
+        "solutions": {label: digest(f.solution_for(entry)) for label, f in folders.items()},
+    }

@@ -1,0 +1,179 @@
+"""What takes part in a study: our methods, a user's function, or a user's solution files."""
+
+import hashlib
+import importlib
+import inspect
+import os
+import re
+import sys
+import sysconfig
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from pickbound import methods
+from pickbound.certificates.sources import Entry
+from pickbound.instances.errors import InputError, in_file, shown
+from pickbound.instances.formats import read_solution
+from pickbound.instances.formats.files import read_bytes
+from pickbound.instances.parameters import settle
+
+Own = Callable[..., Any] | str | PathLike[str]
+"""A function, its name as ``module:function``, or a folder of solutions."""
+
+_SOLUTION_NAMES = ("{}.json", "{}.result.json", "{}.solution.json", "{}.tour", "{}.opt.tour")
+
+
+class Function:
+    """A user's heuristic."""
+
+    def __init__(self, given: Callable[..., Any] | str) -> None:
+        self.function = _imported(given) if isinstance(given, str) else given
+        self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
+        self._module = inspect.getmodule(self.function)
+
+    def fingerprint(self) -> str:
+        """Of the function's module, or of the function alone if that is the main script."""
+        try:
+            whole = self._module is not None and self._module.__name__ != "__main__"
+            text = inspect.getsource(self._module if whole else self.function)  # type: ignore[arg-type]
+        except (OSError, TypeError):
+            text = self.name
+        arguments = [getattr(self.function, part, None) for part in ("args", "keywords")]
+        return hashlib.sha256(f"{text}{arguments}".encode()).hexdigest()[:16]
+
+    def packed(self, remote: bool) -> bytes:
+        """For another machine, a module that is not installed goes along with the function."""
+        file = getattr(self._module, "__file__", None) or ""
+        along = remote and file and not file.startswith(sysconfig.get_path("purelib"))
+        if along:
+            cloudpickle.register_pickle_by_value(self._module)
+        try:
+            return cloudpickle.dumps(self.function)
+        except Exception as error:
+            raise InputError(f"cannot be sent to a worker: {error}", self.name) from None
+        finally:
+            if along:
+                cloudpickle.unregister_pickle_by_value(self._module)
+
+
+def _imported(name: str) -> Callable[..., Any]:
+    module, _, attribute = name.rpartition(":")
+    folder = os.path.abspath(os.path.dirname(module) if module.endswith(".py") else ".")
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    importlib.invalidate_caches()
+    try:
+        loaded = importlib.import_module(Path(module).stem if module.endswith(".py") else module)
+        function = getattr(loaded, attribute)
+    except Exception as error:  # the user's module can fail in any way
+        raise InputError(f"cannot be loaded: {type(error).__name__}: {error}", name) from None
+    if not callable(function):
+        raise InputError("is not a function", name)
+    return function
+
+
+class Folder:
+    """A user's solutions, each in a file named after its instance's."""
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path, self.name = Path(path), Path(os.path.abspath(path)).name
+        if not self.path.is_dir():
+            raise InputError("is neither a folder of solutions nor module:function", file=str(path))
+
+    def file_for(self, entry: Entry) -> Path | None:
+        paths = (self.path / form.format(Path(entry.key).stem) for form in _SOLUTION_NAMES)
+        return next(filter(Path.is_file, paths), None)
+
+    def solution_for(self, entry: Entry) -> Any:
+        path = self.file_for(entry)
+        return None if path is None else read_solution(path, entry.instance)
+
+
+def own(given: Own) -> Function | Folder:
+    if callable(given) or (isinstance(given, str) and ":" in given and not os.path.isdir(given)):
+        return Function(given)
+    return Folder(given)
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """Without a method, `start` is what is judged; with one, it is the method's warm start."""
+
+    label: str
+    method: str | None = None
+    params: Mapping[str, Any] = field(default_factory=dict)
+    start: Function | Folder | None = None
+
+    def takes(self, problem: str) -> bool:
+        """Raises if the problem has the method, but that has no such parameters."""
+        if self.method is None:
+            return True
+        try:
+            method = methods.find(problem, self.method)
+        except InputError:
+            return False
+        settle(method.parameters, self.params, f"method {method.name}")
+        return True
+
+    def files(self) -> dict[str, bytes]:
+        """The content of the files that its parameters name."""
+        if not (path := self.params.get("policy")):
+            return {}
+        with in_file(path):
+            return {"policy": read_bytes(path)}
+
+    def describe(self) -> dict[str, Any]:
+        """What must be the same for two runs to count as runs of this entrant."""
+        hashes = {name: hashlib.sha256(raw).hexdigest() for name, raw in self.files().items()}
+        start = (
+            self.start.fingerprint() if isinstance(self.start, Function) else self.start and "files"
+        )
+        return {"method": self.method, "params": {**self.params, **hashes}, "start": start}
+
+
+def entrants_of(given: Any, solutions: Any, initial: Own | None) -> list[Entrant]:
+    """`given` and `solutions` are each one item, a list, or a mapping from labels."""
+    found = [_entrant(label, item, initial) for label, item in _labelled(given, split=True)]
+    for label, path in _labelled(solutions, split=False):
+        found.append(
+            Entrant(label or (folder := Folder(path)).name, start=Folder(path) if label else folder)
+        )
+    labels = [entrant.label for entrant in found]
+    if not labels or (twice := [label for label in labels if labels.count(label) > 1]):
+        raise InputError(f"{shown(twice[0])} is given twice" if labels else "none given", "methods")
+    return found
+
+
+def _labelled(given: Any, split: bool) -> list[tuple[str, Any]]:
+    if isinstance(given, Mapping):
+        return [(str(label), item) for label, item in given.items()]
+    items = [given] if isinstance(given, str | PathLike) or callable(given) else list(given or ())
+    pairs = []
+    for item in items:
+        if not isinstance(item, str):
+            pairs.append(("", item))
+            continue
+        for part in re.split(r",(?![^\[]*\])", item) if split else [item]:
+            named = None if os.path.isdir(part) else re.fullmatch(r"([^=\[]+)=(.+)", part.strip())
+            pairs.append((named[1], named[2]) if named else ("", part.strip()))
+    return pairs
+
+
+def _entrant(label: str, item: Any, initial: Own | None) -> Entrant:
+    if callable(item) or (isinstance(item, str) and ":" in item.partition("[")[0]):
+        return Entrant(
+            label or (function := Function(item)).name, start=Function(item) if label else function
+        )
+    if not isinstance(item, str) or not (match := re.fullmatch(r"([\w-]+)(?:\[(.*)\])?", item)):
+        raise InputError(
+            f"expected NAME, NAME[PARAM=VALUE,...] or module:function, got {shown(item)}", "methods"
+        )
+    pairs = [part.partition("=") for part in (match[2] or "").split(",") if part.strip()]
+    params = {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
+    start = params.pop("initial", initial)
+    return Entrant(label or item, match[1], params, None if start is None else own(start))

@@ -1,0 +1,116 @@
+"""A study's output files: the tidy table, Markdown, LaTeX, and one self-contained page."""
+
+import base64
+import io
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from pickbound.instances.formats.csv_text import format_csv
+from pickbound.instances.formats.files import write_text
+from pickbound.plots.style import save, styled
+from pickbound.studies import markup, summaries
+from pickbound.studies.charts import Charts
+from pickbound.studies.store import Record
+from pickbound.studies.study import COLUMNS, Study
+from pickbound.studies.summaries import FAILED, Summary, grouped
+
+_MOST_LISTED = 2000
+
+
+def write_outputs(study: Study) -> None:
+    folder = study.folder
+    write_text(
+        folder / "results.csv", format_csv(COLUMNS, ([r[c] for c in COLUMNS] for r in study.rows))
+    )
+    problems = {problem: rows for (problem,), rows in grouped(study.rows, "problem").items()}
+    tables = {problem: _tables(study, rows) for problem, rows in problems.items()}
+    titled = [(t, f"{problem}: {t.title.lower()}") for problem in tables for t in tables[problem]]
+    write_text(folder / "summary.md", "\n".join(markup.markdown(*pair) for pair in titled))
+    needs = "% Needs \\usepackage{booktabs}.\n"
+    write_text(folder / "summary.tex", needs + "\n".join(markup.latex(*pair) for pair in titled))
+    with styled():
+        figures = {problem: _figures(study, problem, rows) for problem, rows in problems.items()}
+    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+    page = jinja2.Template(template, autoescape=True, trim_blocks=True).render(
+        study=study,
+        plan=study._plan,
+        title=folder.resolve().name,
+        tables=tables,
+        figures=figures,
+        failures=_listing("Failed runs", [r for r in study.rows if r["status"] in FAILED]),
+        runs=_listing("Runs", study.rows),
+    )
+    write_text(folder / "report.html", page)
+
+
+def _pairs(study: Study, rows: list[Record]) -> list[tuple[str, str]]:
+    return summaries.warm_and_cold(study._plan, [label for (label,) in grouped(rows, "method")])
+
+
+def _tables(study: Study, rows: list[Record]) -> list[Summary]:
+    tables = (
+        summaries.overview(rows, by_class=False),
+        summaries.overview(rows, by_class=True),
+        summaries.starts(rows, _pairs(study, rows)),
+        summaries.significance(rows, "objective"),
+        summaries.significance(rows, "seconds"),
+    )
+    return [table for table in tables if table is not None]
+
+
+def _figures(study: Study, problem: str, rows: list[Record]) -> dict[str, str]:
+    """By caption, as images: what a user named cannot act inside one."""
+    charts = Charts(rows)
+    figures = {
+        "Gaps and times by class": charts.by_class(),
+        "Share proven over time, and performance profiles": charts.profiles(),
+        "Objective (solid) and bound (dashed) over time, on the slowest instances": charts.traces(),
+    }
+    if pairs := _pairs(study, rows):
+        figures["Warm against cold start: below the line, warm is quicker"] = charts.starts(pairs)
+    sweeps: dict[str, dict[str, str]] = defaultdict(dict)
+    for key, instance in study._plan["instances"].items():
+        if instance["swept"] and instance["problem"] == problem:
+            sweeps[instance["swept"][0]][key] = instance["swept"][1]
+    for parameter, values in sweeps.items():
+        figures[f"Sensitivity to {parameter}"] = figure = charts.sensitivity(parameter, values)
+        for suffix in ("pdf", "png") if parameter.isidentifier() else ():
+            save(figure, study.folder / f"{problem}_{parameter}.{suffix}")
+    return {caption: _embedded(figure) for caption, figure in figures.items() if figure}
+
+
+def _embedded(figure: Figure) -> str:
+    figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+
+
+def _listing(title: str, rows: list[Record]) -> Summary:
+    def shown(value: Any, form: str) -> str:
+        return "–" if value is None else format(value, form)
+
+    body = [
+        (
+            *(shown(row[key], "") for key in ("instance", "method", "status", "message", "seed")),
+            *(shown(row[key], ".10g") for key in ("objective", "best_bound")),
+            shown(row["gap"], ".2%"),
+            shown(row["seconds"], ".3g"),
+        )
+        for row in rows[:_MOST_LISTED]
+    ]
+    header = (
+        "Instance",
+        "Method",
+        "Status",
+        "Message",
+        "Seed",
+        "Objective",
+        "Best bound",
+        "Gap",
+        "s",
+    )
+    note = f"The first {_MOST_LISTED:,}; results.csv has all." if len(rows) > _MOST_LISTED else ""
+    return Summary(title, header, body, 4, note)

@@ -1,0 +1,85 @@
+"""The runs of a study, each with its gap to the best bound that anyone has for its instance."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pickbound.runtime.result import relative_gap
+from pickbound.studies.store import Record, read_plan, read_runs
+
+COLUMNS = (
+    *("instance", "file", "problem", "class", "method", "seed", "status", "objective", "bound"),
+    *("best_bound", "best_objective", "gap", "own_gap", "seconds", "message"),
+)
+
+_AGREEMENT = 1e-7
+_REFERENCE = "reference.csv"
+
+
+@dataclass(frozen=True)
+class Study:
+    """What `bench` returns.
+
+    Attributes
+    ----------
+    rows
+        One for each run, with the columns of ``results.csv``, its ``solution`` and its ``trace``.
+    contradictions
+        Each bound that lies above a solution, in words. Such an instance gets no gaps.
+    """
+
+    folder: Path
+    rows: list[dict[str, Any]] = field(repr=False)
+    contradictions: list[str]
+    _plan: Record = field(repr=False)
+
+
+def read_study(folder: str | PathLike[str]) -> Study:
+    """The runs that a study's folder holds so far."""
+    plan = read_plan(Path(folder))
+    by_file = defaultdict(list)
+    for run in read_runs(Path(folder), plan):
+        by_file[run["file"]].append(run)
+    order = {label: k for k, label in enumerate(plan["methods"])}
+    rows, contradictions = [], []
+    for key, instance in plan["instances"].items():
+        runs = sorted(by_file[key], key=lambda run: (order[run["method"]], run["seed"]))
+        bound, objective, clash = _best(instance, runs)
+        contradictions += [f"{key}: {clash}"] if clash else []
+        about = {
+            "instance": instance["name"],
+            "problem": instance["problem"],
+            "class": instance["class"],
+        }
+        for run in runs:
+            gap = relative_gap(run["objective"], bound)
+            own_gap = relative_gap(run["objective"], run["bound"])
+            values = {"gap": gap and max(gap, 0.0), "own_gap": own_gap}
+            rows.append(
+                {**about, **run, "best_bound": bound, "best_objective": objective, **values}
+            )
+    return Study(Path(folder), rows, contradictions, plan)
+
+
+def _best(instance: Record, runs: list[Record]) -> tuple[float | None, float | None, str]:
+    """The best bound and objective, and the contradiction between them, if there is one."""
+    bounds = [(instance["lower"], _REFERENCE)]
+    bounds += [
+        ("infeasible" if r["status"] == "infeasible" else r["bound"], r["method"]) for r in runs
+    ]
+    objectives = [(instance["upper"], _REFERENCE), *((r["objective"], r["method"]) for r in runs)]
+    bound, prover = max(_known(bounds), key=lambda pair: pair[0], default=(-math.inf, ""))
+    objective, finder = min(_known(objectives), key=lambda pair: pair[0], default=(math.inf, ""))
+    clash = ""
+    if bound > objective * (1 + _AGREEMENT) + 1e-12:
+        claim = "calls it infeasible" if bound == math.inf else f"gives the bound {bound:.12g}"
+        clash = f"{prover} {claim}, but {finder} has a solution of {objective:.12g}"
+    usable = math.isfinite(bound) and not clash
+    return bound if usable else None, objective if math.isfinite(objective) else None, clash
+
+
+def _known(pairs: list[tuple[Any, str]]) -> list[tuple[float, str]]:
+    return [(math.inf if v == "infeasible" else v, who) for v, who in pairs if v is not None]

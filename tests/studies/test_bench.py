@@ -1,0 +1,197 @@
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+
+import pickbound
+from pickbound import InputError
+from pickbound.studies.summaries import holm, significance
+from tests.studies import trials
+from tests.support import ROOT, close
+
+TRIALS = Path(trials.__file__)
+LISTS = [pickbound.generate("routing", seed, picks=6) for seed in range(3)]
+
+
+def table(folder):
+    with open(Path(folder) / "results.csv", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def until(condition):
+    for _ in range(6000):
+        if found := condition():
+            return found
+        time.sleep(0.02)
+    raise TimeoutError
+
+
+@pytest.fixture
+def gate(tmp_path, monkeypatch):
+    """Gives the (seed, worker, worker's parent) of each call of `trials.gated` so far."""
+    monkeypatch.setenv("TRIAL_FOLDER", str(tmp_path))
+    (tmp_path / "closed").touch()
+    (tmp_path / "calls").touch()
+    lines = (tmp_path / "calls").read_text
+    return lambda: [tuple(map(int, line.split())) for line in lines().splitlines()]
+
+
+def test_gaps_outputs_and_names_that_stay_text(cli, tmp_path):
+    (tmp_path / "set").mkdir()
+    (tmp_path / "theirs").mkdir()
+    for k, name in enumerate(["<script>", "=1+1", r"$\frac{$ & 100%"]):
+        instance = pickbound.RoutingInstance(LISTS[k].layout, LISTS[k].picks, name)
+        pickbound.write(instance, f"set/{k}.json")
+    (tmp_path / "theirs/0.json").write_text(json.dumps({"tour": LISTS[0].stops[::-1]}))
+    (tmp_path / "set/reference.csv").write_text(
+        f"file;lower;class\n1.json;1,5;{name}\n2.json;;<script>"
+    )
+    methods = f"auto,mine={TRIALS}:as_listed,dp[initial={TRIALS}:as_listed],dp"
+    command = ("bench", "set", "--methods", methods, "--solutions", "theirs", "--out", "s")
+    assert cli(*command).code == 0
+
+    rows, best = table("s"), pickbound.solve(LISTS[0]).objective
+    listed = pickbound.check(LISTS[0], {"tour": LISTS[0].stops}).objective
+    gaps = {row["method"]: float(row["gap"]) for row in rows[:5]}
+    assert (gaps["auto"], gaps["mine"], gaps["theirs"]) == (0, *[close(1 - best / listed)] * 2)
+    assert [row["instance"] for row in rows[::5]] == ["<script>", "'=1+1", name]
+    assert [row["status"] for row in rows[4::5]] == ["feasible", "unknown", "unknown"]
+    page, latex = ((tmp_path / "s" / file).read_text() for file in ("report.html", "summary.tex"))
+    assert ("<script" in page, "&lt;script&gt;" in page, "://" in page) == (False, True, False)
+    assert all(part in page for part in ("Friedman", "Holm", "Warm against cold", "profiles"))
+    assert r"\textless{}script\textgreater{}" in latex
+    assert r"\$\textbackslash{}frac\{\$ \& 100\%" in latex
+    assert "<script" not in (tmp_path / "s/summary.md").read_text()
+
+    saved = (tmp_path / "s/runs.jsonl").read_bytes()
+    (tmp_path / "set/reference.csv").write_text(f"file,lower\n0.json,{best + 1}\n")
+    code, _, err = cli(*command)
+    assert (code, "contradiction: set/0.json: reference.csv gives the bound" in err) == (1, True)
+    assert table("s")[0]["gap"] == ""
+    assert "has runs with time limit 60.0, not 5.0" in cli(*command, "--time-limit", 5).err
+    assert "other code" in cli("bench", "set", "-m", "mine=nearest", "--out", "s").err
+    (tmp_path / "theirs/0.json").write_text('{"tour": []}')
+    assert "another solution" in cli(*command).err
+    pickbound.write(LISTS[0], "set/2.json")
+    assert "another instance" in cli("bench", "set", "--out", "s").err
+    assert (tmp_path / "s/runs.jsonl").read_bytes() == saved
+
+
+def test_each_way_to_fail_becomes_a_row(tmp_path):
+    limits = {"hard_limit": 3, "memory_limit": 500}
+    study = pickbound.bench(LISTS[0], tmp_path, trials.by_seed, seeds=6, **limits)
+    statuses = ["crashed", "crashed", "timeout", "out_of_memory", "invalid", "feasible"]
+    assert [row["status"] for row in study.rows] == statuses
+    assert "ZeroDivisionError: oops (trials.py" in study.rows[0]["message"]
+
+
+def test_a_killed_study_resumes_with_one_row_a_run(gate, cli, tmp_path):
+    pickbound.write(LISTS[0], "a.json")
+    command = ["bench", "a.json", "-m", f"{TRIALS}:gated", "--seeds", "5", "--out", "s"]
+    with subprocess.Popen([sys.executable, "-m", "pickbound", *command]) as study:
+        until(lambda: len(gate()) == 3 and len(pickbound.read_study("s").rows) == 2)
+        assert "another study is running" in cli(*command).err
+        study.send_signal(signal.SIGKILL)
+    worker = gate()[-1][1]
+    until(lambda: not psutil.pid_exists(worker) or psutil.Process(worker).status() == "zombie")
+    with open("s/runs.jsonl", "a") as file:
+        file.write('{"file": "half a li')
+    os.remove("closed")
+    assert cli(*command).code == 0
+    assert [row["seed"] for row in table("s")] == list("01234")
+    assert [seed for seed, *_ in gate()] == [0, 1, 2, 2, 3, 4]
+
+
+def test_dask_survives_a_lost_worker_and_agrees_with_local_runs(gate, tmp_path):
+    distributed = pytest.importorskip("distributed", reason="needs the dask extra")
+    places = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, local_directory=tmp_path, **places
+    ) as cluster:
+        shutil.copy(TRIALS, tmp_path / "only_here.py")  # which no worker can import
+        methods, options = (
+            ["pkt-pso", f"{tmp_path}/only_here.py:gated"],
+            {"seeds": 4, "iterations": 1},
+        )
+        instance, address = pickbound.generate("routing", picks=25), cluster.scheduler_address
+
+        def lose_a_worker():
+            try:
+                os.kill(
+                    until(lambda: [call for call in gate() if call[0] >= 2])[0][2], signal.SIGKILL
+                )
+            finally:
+                os.remove(tmp_path / "closed")
+
+        with ThreadPoolExecutor(1) as thread:
+            lost = thread.submit(lose_a_worker)
+            remote = pickbound.bench(
+                instance, tmp_path / "d", methods, scheduler=address, **options
+            )
+            lost.result()
+    local = pickbound.bench(instance, tmp_path / "l", methods, jobs=2, **options)
+    assert len((tmp_path / "d/runs.jsonl").read_text().splitlines()) == 8
+    objectives = [[row["objective"] for row in study.rows] for study in (remote, local)]
+    assert objectives[0] == objectives[1]
+    assert len(set(objectives[0])) > 4
+
+
+def test_a_sweep_gives_its_plot(cli, tmp_path):
+    sweep = ("--generate", "routing", "--sweep", "picks=3,9", "--count", 2, "-p", "layout=L1")
+    assert cli("bench", *sweep, "-m", "dp", "--out", "s").code == 0
+    assert [row["class"] for row in table("s")] == ["picks=3"] * 2 + ["picks=9"] * 2
+    assert (tmp_path / "s/routing_picks.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"methods": "heuristik"}, "did you mean 'heuristic'"),
+        ({"methods": "mip[warm=no]"}, "unknown parameter 'warm'"),
+        ({"methods": "auto,auto"}, "given twice"),
+        ({"methods": "nowhere:f"}, "No module named 'nowhere'"),
+        ({"solutions": "nowhere"}, "neither a folder"),
+        ({"seeds": 0}, "at least 1"),
+    ],
+)
+def test_bad_arguments_leave_nothing_behind(options, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        pickbound.bench(LISTS, tmp_path / "s", **options)
+    assert not (tmp_path / "s").exists()
+
+
+def test_the_statistics():
+    assert holm([0.01, 0.04, 0.03, 0.005]) == close([0.03, 0.06, 0.06, 0.02])
+    rows = [
+        {"file": k, "method": m, "status": "feasible", "objective": 100 + rank * (k + 1)}
+        for k in range(6)
+        for rank, m in enumerate("abc")
+    ]
+    tests = significance(rows, "objective")
+    assert tests.rows[0] == (
+        "a",
+        "b",
+        "6",
+        "0",
+        "0",
+        "0.0312",
+        "0.0938",
+    )  # 2 / 2⁶, and three times it
+    assert "p = 0.00248; mean ranks: a 1.00, b 2.00, c 3.00" in tests.note  # χ² = 12, so e⁻⁶
+
+
+def test_a_study_stored_by_an_earlier_release_opens_whole():
+    study = pickbound.read_study(ROOT / "tests/stored/format_1/study")
+    stored = table(study.folder)
+    assert [
+        {key: "" if r[key] is None else str(r[key]) for key in stored[0]} for r in study.rows
+    ] == stored

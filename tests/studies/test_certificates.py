@@ -1,0 +1,113 @@
+import json
+import shutil
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+
+import pickbound
+from pickbound.certificates.library import FOLDER, recipe
+from pickbound.certificates.record import digest, grade_of
+from pickbound.methods import METHODS
+from tests import brute_force
+from tests.strategies import SMALL, seeds
+from tests.support import ROOT, assert_proves
+
+
+@pytest.mark.parametrize("problem", ["routing", "ftsp", "batching", "mprrp"])
+@settings(max_examples=40)
+@given(rng=seeds)
+def test_the_second_method_equals_brute_force(problem, rng):
+    instance = SMALL[problem](rng)
+    [second] = [method.name for method in METHODS[problem] if method.confirms]
+    if instance._plain_infeasibility() is None:
+        assert_proves(instance, getattr(brute_force, problem)(instance), second)
+
+
+def test_grades_are_honest(cli, tmp_path):
+    pickbound.write(pickbound.generate("routing", picks=400, layout="L3"), "long.json")
+    pickbound.write(pickbound.generate("routing", picks=60, blocks=9), "hard.json")
+    drawn = ("--generate", "routing", "-p", "picks=5", "--count", 2, "--seed", 7)
+    assert "2 confirmed, 1 proven, 0 open" in cli("certify", "long.json", *drawn, "--out", "c").out
+    code, out, _ = cli("certify", "hard.json", "--time-limit", 0, "--out", "c")
+    assert (code, "open" in out.splitlines()[0], "gap" in out) == (0, True, True)
+    hard = pickbound.read_certificate("c/hard.certificate.json")
+    assert (hard.grade, hard.status, hard.gap > 0) == ("open", "feasible", True)
+    assert cli("verify", "c")[:2] == (0, "4 verified, 0 rejected\n")
+    assert (tmp_path / "c/reference.csv").read_text().count("\n") == 5
+    pickbound.write(pickbound.generate("routing"), "long.json")
+    assert "holds another instance" in cli("certify", "long.json", "--out", "c").err
+
+
+def test_methods_that_disagree_certify_nothing():
+    rows = [{"method": m, "status": "optimal", "objective": 5, "bound": 5} for m in "ab"]
+    assert (grade_of(rows), grade_of(rows[:1] * 2)) == ("confirmed", "proven")
+    assert grade_of([rows[0], rows[1] | {"objective": 4, "bound": 4}]) == "open"
+
+
+def worse(record):
+    """Another tour, with its true cost, passed off as optimal."""
+    tour = sorted(record["solution"]["tour"], key=lambda name: name[::-1])
+    cost = pickbound.check(pickbound.load("routing-a-1"), {"tour": tour}).objective
+    values = {"objective": cost, "bound": cost}
+    evidence = [row | values for row in record["evidence"]]
+    return {"solution": {"tour": tour}, "evidence": evidence, **values}
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda r: {"objective": r["objective"] - 2}, "the solution costs"),
+        (lambda r: {"solution": {"tour": r["solution"]["tour"][1:]}}, "not valid: tour: misses"),
+        (lambda r: {"evidence": r["evidence"][:1]}, "earns the grade proven"),
+        (lambda r: {"instance_sha256": "0"}, "not the one that was certified"),
+        (worse, "solving again gives"),
+    ],
+)
+def test_verify_rejects_a_changed_record_also_with_a_new_checksum(change, fault, cli, tmp_path):
+    for path in FOLDER.glob("routing-a-1.*"):
+        shutil.copy(path, tmp_path)
+    assert cli("verify", ".", "--resolve").code == 0
+    path = tmp_path / "routing-a-1.certificate.json"
+    record = json.loads(path.read_text())
+    path.write_text(json.dumps(record := record | change(record)))
+    assert "was changed after it was written" in cli("verify", ".").out
+    del record["sha256"]
+    path.write_text(json.dumps(record | {"sha256": digest(record)}))
+    code, out, _ = cli("verify", ".", *["--resolve"] * (change is worse))
+    assert (code, fault in out) == (1, True)
+
+
+def test_verify_minds_an_instances_content_and_not_its_spacing(tmp_path):
+    for path in FOLDER.glob("ftsp-a-1.*"):
+        shutil.copy(path, tmp_path)
+    data = json.loads((path := tmp_path / "ftsp-a-1.json").read_text(), parse_int=float)
+    path.write_text(json.dumps(data, sort_keys=True), encoding="utf-16")
+    assert pickbound.verify(tmp_path) == {"ftsp-a-1.certificate.json": []}
+    data["stock"][0]["quantity"] += 1
+    path.write_text(json.dumps(data))
+    assert pickbound.verify(tmp_path)["ftsp-a-1.certificate.json"]
+
+
+def test_the_library_is_confirmed_and_verifies_without_a_solver():
+    certificates = pickbound.library()
+    assert Counter(c.problem for c in certificates.values()) == dict.fromkeys(METHODS, 20)
+    assert {certificate.grade for certificate in certificates.values()} == {"confirmed"}
+    assert [pickbound.load(instance.name) for instance in recipe()] == recipe()
+    blocked = "import sys; sys.modules.update(highspy=None, ortools=None, pyomo=None, numba=None)"
+    command = [sys.executable, "-c", f"{blocked}; from pickbound.cli import main; main()"]
+    done = subprocess.run([*command, "verify", "library:"], capture_output=True, text=True)
+    assert done.stdout == "100 verified, 0 rejected\n"
+
+
+@pytest.mark.parametrize("problem", METHODS)
+def test_a_library_instance_solves_to_its_certificate(problem, cli):
+    result = json.loads(cli("solve", f"library:{problem}-b-2", "--json").out)
+    assert result["objective"] == pytest.approx(pickbound.library()[f"{problem}-b-2"].objective)
+
+
+def test_certificates_stored_by_an_earlier_release_still_verify():
+    faults = pickbound.verify(ROOT / "tests/stored/format_1/certificates")
+    assert list(faults.values()) == [[]] * 5
