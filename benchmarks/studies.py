@@ -24,4 +24,6 @@ if __name__ == "__main__":
     lists = pickbound.sweep("routing", count=20, params={"picks": 40})
     timed(lists[:1], "pkt-pso", iterations=1)  # compile first
     one, two = (timed(lists, "pkt-pso", seeds=8, jobs=jobs)[0] for jobs in (1, 2))
-    print(f"160 searches: {one:.1f} s with 1 job, {two:.1f} s with 2; {one / two:.2f} times as fast")
+    print(
+        f"160 searches: {one:.1f} s with 1 job, {two:.1f} s with 2; {one / two:.2f} times as fast"
+    )

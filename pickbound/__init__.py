@@ -29,6 +29,9 @@ if TYPE_CHECKING:
     from pickbound.instances.mprrp import MprrpInstance
     from pickbound.instances.mtsr import MtsrInstance
     from pickbound.instances.routing import RoutingInstance
+    from pickbound.instances.tables.importing import from_tables, split_tables
+    from pickbound.picking import Saving, pick_list, saving
+    from pickbound.plots.picture import plot
     from pickbound.runtime.result import Progress, Result
     from pickbound.studies.bench import bench
     from pickbound.studies.study import Study, read_study
@@ -47,6 +50,7 @@ __all__ = [
     "Progress",
     "Result",
     "RoutingInstance",
+    "Saving",
     "ShelvesLayout",
     "Study",
     "Verdict",
@@ -54,20 +58,28 @@ __all__ = [
     "certify",
     "check",
     "formulations",
+    "from_tables",
     "generate",
     "library",
     "load",
+    "pick_list",
+    "plot",
     "read",
     "read_certificate",
     "read_result",
     "read_study",
+    "saving",
     "solve",
+    "split_tables",
     "sweep",
     "verify",
     "write",
 ]
 
 _HOMES = {
+    "plots.picture": ("plot",),
+    "picking": ("Saving", "pick_list", "saving"),
+    "instances.tables.importing": ("from_tables", "split_tables"),
     "studies.study": ("Study", "read_study"),
     "studies.bench": ("bench",),
     "certificates.verify": ("verify",),

@@ -110,11 +110,13 @@ def check(instance: Instance, solution: Candidate) -> Verdict:
     return judge(instance, _bare(solution))
 
 
-def initial_solution(instance: Instance, initial: Candidate) -> dict[str, Any]:
+def initial_solution(
+    instance: Instance, initial: Candidate, what: str = "the initial solution"
+) -> dict[str, Any]:
     """A checked copy of the solution, in plain data."""
     verdict = check(instance, initial)
     if not verdict.valid:
-        raise InputError(f"the initial solution is not valid: {verdict.reason}")
+        raise InputError(f"{what} is not valid: {verdict.reason}")
     return instance._plain(_bare(initial))
 
 

@@ -1,17 +1,28 @@
 """The commands for one instance, and the application that has all."""
 
 import json
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import pickbound
-from pickbound.cli import output, studies
-from pickbound.cli.options import File, Json, Output, Params, Policy, Quiet, Seed, TimeLimit, named
+from pickbound.cli import output, showing, studies, tables
+from pickbound.cli.options import (
+    File,
+    Json,
+    Output,
+    Params,
+    Policy,
+    Quiet,
+    Seed,
+    TimeLimit,
+    blaming,
+    check_output,
+    named,
+    read_instance,
+    under,
+)
 from pickbound.instances.errors import InputError, in_file, unknown
 
 app = typer.Typer(
@@ -57,6 +68,12 @@ def solve(
     policy: Policy = None,
     as_json: Json = False,
     out: Output = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the solution: .png, .svg or .pdf.")
+    ] = None,
+    pick_list: Annotated[
+        Path | None, typer.Option(help="Write the picks in order, as CSV.")
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
     """Solve an instance; print the objective, bound and gap.
@@ -67,13 +84,18 @@ def solve(
     from pickbound.cli.progress import live_progress
     from pickbound.instances.formats import read_solution
 
-    instance = _read(file, policy)
+    instance = read_instance(file, policy)
     start = None
     if initial is not None:
         with in_file(initial):
             start = initial_solution(instance, read_solution(initial, instance))
-    _check_output(out, file)
-    with live_progress(quiet) as on_progress, _blaming(file):
+    for target in (out, plot, pick_list):
+        check_output(target, file)
+    if plot is not None:
+        from pickbound.plots.style import check_target
+
+        check_target(plot)
+    with live_progress(quiet) as on_progress, blaming(file):
         result = pickbound.solve(
             instance,
             method,
@@ -89,6 +111,13 @@ def solve(
             pickbound.write(result, out)
     finally:  # a full disk or a closed pipe must not cost both copies of the answer
         print(json.dumps(result.to_dict()) if as_json else output.summary(result))
+    if result.solution is None and (plot or pick_list):
+        typer.echo("pickbound: there is no solution to draw or list", err=True)
+        return
+    if pick_list is not None:
+        showing.write_pick_list(pick_list, showing.pick_list_text(instance, result))
+    if plot is not None:
+        pickbound.plot(instance, result, plot)
 
 
 @app.command()
@@ -104,10 +133,10 @@ def check(
     """
     from pickbound.instances.formats import read_solution
 
-    instance = _read(file, policy)
+    instance = read_instance(file, policy)
     candidate = read_solution(solution, instance)
     if policy is None and instance.problem == "batching" and isinstance(candidate, dict):
-        instance = _under(instance, candidate.get("policy"), solution)
+        instance = under(instance, candidate.get("policy"), solution)
     verdict = pickbound.check(instance, candidate)
     print(json.dumps(vars(verdict)) if as_json else output.verdict(verdict, candidate, instance))
     raise typer.Exit(0 if verdict.valid else 1)
@@ -130,8 +159,8 @@ def generate(
 @app.command()
 def convert(file: File, out: Output = None, policy: Policy = None) -> None:
     """Write an instance of any readable format as pickbound's JSON."""
-    instance = _read(file, policy)
-    _check_output(out, file)
+    instance = read_instance(file, policy)
+    check_output(out, file)
     _emit(instance, out)
 
 
@@ -147,13 +176,21 @@ def export(
     """Write the complete model as LP or MPS, for any solver."""
     from pickbound.formulations.export import export as export_model
 
-    instance = _read(file, policy)
-    _check_output(out, file)
+    instance = read_instance(file, policy)
+    check_output(out, file)
     with in_file(file):
         export_model(instance, out, formulation)
 
 
-for command in (studies.bench, studies.certify, studies.verify, studies.library):
+app.command("import")(tables.import_tables)
+for command in (
+    showing.plot,
+    showing.pick_list,
+    studies.bench,
+    studies.certify,
+    studies.verify,
+    studies.library,
+):
     app.command()(command)
 
 
@@ -199,43 +236,6 @@ def methods(
         raise InputError(unknown("problem", problem, METHODS))
     catalogue = output.catalogue([problem] if problem else list(METHODS))
     print(json.dumps(catalogue) if as_json else output.catalogue_text(catalogue))
-
-
-def _read(file: Path, policy: str | None) -> "pickbound.Instance":
-    from pickbound.certificates.library import PREFIX, load
-
-    shipped = str(file).startswith(PREFIX) and not file.exists()
-    return _under(
-        load(str(file).removeprefix(PREFIX)) if shipped else pickbound.read(file), policy, file
-    )
-
-
-def _under(instance: "pickbound.Instance", policy: str | None, file: Path) -> "pickbound.Instance":
-    if policy is None:
-        return instance
-    if not isinstance(instance, pickbound.BatchingInstance):
-        raise InputError("is for batching; in routing, the policies are methods", "--policy")
-    with _blaming(file):
-        return instance.with_policy(policy)
-
-
-@contextmanager
-def _blaming(file: Path) -> Iterator[None]:
-    """Name the file if a method cannot take its layout, but not for a bad option."""
-    try:
-        yield
-    except InputError as error:
-        error.file = error.file or (str(file) if error.place.startswith("layout") else "")
-        raise
-
-
-def _check_output(out: Path | None, source: Path) -> None:
-    from pickbound.instances.formats.files import check_writable
-
-    if out is not None:
-        check_writable(out)
-        if os.path.isfile(out) and os.path.exists(source) and os.path.samefile(out, source):
-            raise InputError("is the input file; choose another name to write to", file=str(out))
 
 
 def _emit(instance: "pickbound.Instance", out: Path | None) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pickbound import Certificate, Instance, Result, Verdict
+    from pickbound import Certificate, Instance, Result, Saving, Verdict
     from pickbound.instances.parameters import Parameter
 
 _STOPPED = {"time_limit": " (time limit reached)", "interrupt": " (interrupted)", None: ""}
@@ -102,6 +102,12 @@ def certified(certificate: "Certificate") -> str:
     if certificate.grade == "open":
         value += f", bound {number(certificate.bound)}, gap {percent(certificate.gap)}"
     return f"{certificate.name:<24} {certificate.grade:<10} {value}"
+
+
+def saved(saving: "Saving", against: object) -> str:
+    other = "the order as listed" if against is None else against
+    costs = f"{number(saving.after)} against {number(saving.before)} for {other}"
+    return f"{costs}: a saving of {saving.share:.1%}"
 
 
 def verdict(found: "Verdict", candidate: Any, instance: "Instance") -> str:

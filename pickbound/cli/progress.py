@@ -1,6 +1,7 @@
 """The live objective, bound and gap of a long solve, on stderr."""
 
 import logging
+import logging.handlers
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -96,3 +97,17 @@ def counting(quiet: bool, what: str) -> Iterator[Callable[[int, int], None] | No
                 print(f"{done:,} of {total:,} {what}", file=sys.stderr, flush=True)
 
         yield None if quiet else show
+
+
+@contextmanager
+def notes(quiet: bool) -> Iterator[None]:
+    """Show the package's log if the block ends well, so that an error stands alone."""
+    kept, log = logging.handlers.BufferingHandler(sys.maxsize), logging.getLogger("pickbound")
+    log.setLevel(logging.INFO)
+    log.addHandler(kept)
+    try:
+        yield
+    finally:
+        log.removeHandler(kept)
+    for record in () if quiet else kept.buffer:
+        print(f"pickbound: {record.getMessage()}", file=sys.stderr)

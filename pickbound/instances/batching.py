@@ -12,6 +12,8 @@ from pickbound.instances.loads import in_whole_units
 from pickbound.instances.policies import POLICIES, Block
 from pickbound.instances.routing import length_through, stops_of
 
+_MOST_ORDERS = 100_000
+
 
 class Order(NamedTuple):
     id: str
@@ -53,7 +55,7 @@ class BatchingInstance(Instance):
     ) -> None:
         super().__init__(layout, name)
         self.capacity = fields.non_negative(capacity, "capacity")
-        rows = enumerate(fields.sequence(orders, "orders"))
+        rows = enumerate(fields.sequence(orders, "orders", _MOST_ORDERS))
         self.orders = tuple(_read_order(layout, row, f"orders[{i}]") for i, row in rows)
         fields.distinct([order.id for order in self.orders], "orders")
         self._by_id = {order.id: order for order in self.orders}

@@ -11,6 +11,9 @@ from pickbound.instances.errors import InputError, shown, unknown
 LARGEST = 1e30
 """No number may be larger, so that sums and squares of them stay finite."""
 
+MOST_ITEMS = 2_000_000
+"""In any list or object: locations, edges, picks, rows of stock."""
+
 
 def number(value: Any, place: str) -> float:
     if isinstance(value, bool) or not isinstance(value, float | int | Real | Decimal):
@@ -59,11 +62,17 @@ def text(value: Any, place: str) -> str:
     return str(value)
 
 
-def sequence(value: Any, place: str) -> Sequence[Any]:
+def sequence(value: Any, place: str, most: int = MOST_ITEMS) -> Sequence[Any]:
     items = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(items, str | bytes) or not isinstance(items, Sequence):
         raise InputError(f"expected a list, got {shown(value)}", place)
+    _at_most(most, len(items), place)
     return items
+
+
+def _at_most(most: int, count: int, place: str) -> None:
+    if count > most:
+        raise InputError(f"{count:,} are too many; the limit is {most:,}", place)
 
 
 def row(value: Any, place: str, *columns: str) -> Sequence[Any]:
@@ -96,6 +105,7 @@ def distinct(values: Sequence[Any], place: str) -> None:
 def mapping(value: Any, place: str) -> Mapping[Any, Any]:
     if not isinstance(value, Mapping):
         raise InputError(f"expected an object with keys, got {shown(value)}", place)
+    _at_most(MOST_ITEMS, len(value), place)
     return value
 
 

@@ -81,9 +81,7 @@ class MtsrInstance(Instance):
         name: str | None = None,
     ) -> None:
         super().__init__(layout, name)
-        rows = fields.sequence(totes, "totes")
-        if len(rows) > _MOST_TOTES:
-            raise InputError(f"{len(rows):,} are too many; the limit is {_MOST_TOTES:,}", "totes")
+        rows = fields.sequence(totes, "totes", _MOST_TOTES)
         self.totes = tuple(self._read_tote(row, f"totes[{i}]") for i, row in enumerate(rows))
         fields.distinct([tote.id for tote in self.totes], "totes")
         self.orders = self._read_orders(orders)
@@ -107,7 +105,7 @@ class MtsrInstance(Instance):
     def _read_orders(self, value: Any) -> tuple[ToteOrder, ...]:
         uses = dict.fromkeys((tote.id for tote in self.totes), 0)
         orders = []
-        for i, row in enumerate(fields.sequence(value, "orders")):
+        for i, row in enumerate(fields.sequence(value, "orders", 10 * _MOST_TOTES)):
             name, given = fields.values(row, f"orders[{i}]", *ToteOrder._fields)
             totes = fields.identifiers(given, f"orders[{i}].totes")
             for k, tote in enumerate(totes):

@@ -120,7 +120,8 @@ class Charts:
                 self._runs[warm] + self._runs[cold], lambda run: run["seconds"]
             )
             axes.loglog(seconds[:, 1], seconds[:, 0], "o", color=self._looks[warm]["color"])
-            axes.axline((1, 1), (10, 10), color="0.6", linewidth=0.8)
+            middle = float(np.median(seconds)) if seconds.size else 1.0
+            axes.axline((middle, middle), (1.1 * middle, 1.1 * middle), color="0.6", linewidth=0.8)
             axes.set(xlabel=f"{short(cold)} (s)", ylabel=f"{short(warm)} (s)")
         for axes in panels[len(pairs) :]:
             axes.set_visible(False)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from pickbound.instances.errors import InputError, shown
 
-MOST_BYTES = 1000 * 10**6
+MOST_BYTES = 500 * 10**6
 
 _CHUNK = 10**6
 _MARKS = (

@@ -1,12 +1,20 @@
 """JSON text: parsed strictly, and printed so that people can read it."""
 
 import json
+import re
 from collections import Counter
 from typing import Any
 
+import numpy as np
+
 from pickbound.instances.errors import InputError, shown
 
+MOST_NESTING = 50
+
 _WIDTH = 100
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_NO_BRACKETS = bytes(set(range(256)) - set(b"[{]}"))
 
 
 def looks_like_json(text: str) -> bool:
@@ -16,6 +24,9 @@ def looks_like_json(text: str) -> bool:
 
 def parse_json(text: str) -> Any:
     """The parsed value. NaN is let through, for the field that holds it to name its place."""
+    # Brackets within strings do not count, but are only looked for if it might matter.
+    if _depth(text) > MOST_NESTING and _depth(_STRING.sub("", text)) > MOST_NESTING:
+        raise InputError(f"not usable JSON: it is nested too deeply, beyond {MOST_NESTING} levels")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -27,6 +38,11 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError:
         raise InputError("not usable JSON: a number has thousands of digits") from None
+
+
+def _depth(text: str) -> int:
+    brackets = text.encode(errors="replace").translate(_STEPS, _NO_BRACKETS)
+    return int(np.frombuffer(brackets, np.int8).cumsum(dtype=np.int32).max(initial=0))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def from_dict(data: Any) -> Instance:
     required = ("format", "problem", "layout", *kind._keys)
     fields.record(data, "", required, ("name", "$schema", *kind._optional_keys))
     with inside("layout"):
-        layout = _layout(data["layout"])
+        layout = layout_from_dict(data["layout"])
     own = {key: data[key] for key in (*kind._keys, *kind._optional_keys) if key in data}
     return kind(layout, name=data.get("name"), **own)
 
@@ -43,7 +43,7 @@ def check_format(data: Mapping[str, Any], newest: int) -> None:
         raise InputError(cause, "format")
 
 
-def _layout(data: Any) -> Layout:
+def layout_from_dict(data: Any) -> Layout:
     kind = _chosen(fields.mapping(data, ""), "type", LAYOUTS)
     fields.record(data, "", ("type", *kind._keys), kind._optional_keys)
     build: Callable[..., Layout] = kind

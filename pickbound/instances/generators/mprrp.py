@@ -7,7 +7,7 @@ from pickbound.instances.layouts import ShelvesLayout
 from pickbound.instances.mprrp import MprrpInstance, Robot
 from pickbound.instances.parameters import Parameter
 
-_PAPERS_ROBOT = Robot(8, 0.032, 0.048, 0.32)
+PAPERS_ROBOT = Robot(8, 0.032, 0.048, 0.32)
 _LIGHT_ROBOT = Robot(5, 0.02, 0.06, 0.5)
 _WEIGHTS = np.arange(1, 5, 0.5)
 _MOST_UNITS = 4  # in a cell, and wanted of a product
@@ -46,7 +46,7 @@ def generate(
         weights[name] = float(rng.choice(_WEIGHTS))
         stock += [(next(places), name, amount) for amount in amounts]
         demand[name] = int(rng.integers(1, min(_MOST_UNITS, sum(amounts)) + 1))
-    fleet = [_PAPERS_ROBOT] * robots + [_LIGHT_ROBOT] * light_robots
+    fleet = [PAPERS_ROBOT] * robots + [_LIGHT_ROBOT] * light_robots
     layout = ShelvesLayout(shelves, layers, cells)
     return MprrpInstance(
         layout, weights, stock, demand, fleet, f"{shelves}_{layers}_{cells}_u{products}"

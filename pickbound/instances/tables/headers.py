@@ -22,6 +22,7 @@ _SYNONYMS = {
     "aisle": f"(aisle|gang|allee|pasillo){_NUMBERED}",
     "position": f"(position|bay|cell|fach){_NUMBERED}",
     "wave": f"(wave|welle|vague|picklist|list){_NUMBERED}",
+    "batch": f"(batch|cart){_NUMBERED}",
     "day": "(order|pick|ship|delivery)?(date|day|datetime)|timestamp|datum|fecha",
     "tote": f"(totes?|container|behalter){_NUMBERED}",
     "handling_time": "handling(time)?",
@@ -29,6 +30,8 @@ _SYNONYMS = {
     "earliest": "earliest(time|start)?|release(time)?",
     "latest": "latest(time|start)?|deadline",
 }
+FIELDS = tuple(_SYNONYMS)
+
 _UNIT = re.compile(
     r"\s*[(\[](units?|pcs|pieces|ea|kg|g|lb|l|m|cm|mm|ft|m3|m³|s|sec)[)\]]\s*$", re.I
 )

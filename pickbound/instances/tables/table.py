@@ -67,7 +67,7 @@ class Table:
         self._usual = "," if reading.delimiter == ";" else "."
         self._marks = self._decimal_marks(options.decimal)
         used = ", ".join(f"{f} from {shown(name)}" for f, name in self._names.items())
-        _log.debug("%s: %s rows; %s", self.file, f"{len(self):,}", used)
+        _log.info("%s: %s rows; %s", self.file, f"{len(self):,}", used)
 
     def _read(self, reading: Reading, header: list[str], kept: set[int]) -> dict[int, list[Cell]]:
         cells: dict[int, list[Cell]] = {k: [] for k in kept}
@@ -105,6 +105,12 @@ class Table:
             cause, f"row {self._numbers[row]}, column {shown(self._names[name])}", self.file
         )
 
+    def missing(self, name: str) -> InputError:
+        return InputError(_no_column(name, self.header), file=self.file)
+
+    def has_header(self, header: str) -> bool:
+        return bool(columns_for("", self.header, {"": header}))
+
     def blank(self, row: int, name: str) -> bool:
         return name not in self._cells or self._cells[name][row] == ""
 
@@ -130,6 +136,23 @@ class Table:
         if not (value := self.number(row, name, least)).is_integer():
             raise self.error(row, name, f"expected a whole number, got {value:g}")
         return int(value)
+
+    def pair(self, row: int, name: str) -> tuple[float, float]:
+        """From [x, y]. With semicolons between, the numbers may have decimal commas."""
+        text = self.text(row, name).strip("[]() ")
+        parts = (
+            [part.replace(",", ".") for part in text.split(";")] if ";" in text else text.split(",")
+        )
+        x, y, *_ = *(value_of(part.strip(), ".") for part in parts), None
+        three = len(parts) == 3 and (";" in text or text.count(", ") == 2)  # and not 1,5, 2
+        if (
+            x is None
+            or y is None
+            or not (len(parts) == 2 or three)
+            or max(abs(x), abs(y)) > fields.LARGEST
+        ):
+            raise self.error(row, name, f"expected [x, y], got {shown(self.text(row, name))}")
+        return x, y
 
     def _parsed(self, row: int, name: str, cell: str) -> float:
         values = {mark: v for mark in self._marks if (v := value_of(cell, mark)) is not None}
@@ -189,17 +212,19 @@ def _find_header(
     score, reading, header, chosen, failure = max(found, key=lambda each: each[0])
     if failure is not None:
         raise failure
-    if missing := [f for f in required if not columns_for(f, header, chosen)]:
-        if not score[1]:
-            header = max((each[2] for each in found), key=len)
-        seen = ", ".join(shown(name) for name in header[:20] if name)
-        raise InputError(
-            f"no column for the {missing[0]} among {seen}; give --column {missing[0]}=HEADER"
-        )
+    missing = [f for f in required if not columns_for(f, header, chosen)]
+    if missing := missing or [*optional][: not score[1]]:
+        header = header if score[1] else max((each[2] for each in found), key=len)
+        raise InputError(_no_column(missing[0], header))
     if rivals := {each[1].sheet for each in found if each[0][:2] == score[:2]} - {reading.sheet}:
         both = f"the sheets {shown(reading.sheet)} and {shown(min(rivals))}"
         raise InputError(f"{both} both fit; choose one with --sheet")
     return reading, header, chosen
+
+
+def _no_column(name: str, header: list[str]) -> str:
+    seen = ", ".join(shown(each) for each in header[:20] if each)
+    return f"no column for the {name} among {seen}; give --column {name}=HEADER"
 
 
 def _only(

@@ -1,0 +1,94 @@
+"""The command that turns a warehouse's tables into instances."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import pickbound
+from pickbound.cli.options import Quiet, check_output, named
+from pickbound.instances.errors import InputError, unknown
+
+
+def import_tables(
+    problem: Annotated[str, typer.Argument(help="The problem, such as routing.")],
+    layout: Annotated[
+        str, typer.Option(help="A JSON file, or dimensions: aisles=10,positions=30.")
+    ],
+    orders: Annotated[Path, typer.Option(help="The order lines: CSV, TSV or xlsx.")],
+    out: Annotated[
+        Path, typer.Option("--output", "--out", "-o", help="The file; with --split, a folder.")
+    ],
+    locations: Annotated[Path | None, typer.Option(help="A table of x and y by location.")] = None,
+    stock: Annotated[
+        Path | None, typer.Option("--stock", "--totes", help="A table of what lies where.")
+    ] = None,
+    capacity: Annotated[float | None, typer.Option(help="Of a cart or a robot.")] = None,
+    robots: Annotated[int | None, typer.Option(help="For mprrp: how many.")] = None,
+    size_by: Annotated[
+        str | None, typer.Option(help="What fills a cart: size, quantity, lines or orders.")
+    ] = None,
+    column: Annotated[
+        list[str] | None, typer.Option(metavar="FIELD=HEADER", help="Where a field is.")
+    ] = None,
+    split: Annotated[
+        str | None, typer.Option(help="An instance for each wave, day, order or HEADER.")
+    ] = None,
+    only: Annotated[
+        str | None, typer.Option(help="With --split: write this one, as a file.")
+    ] = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark, '.' or ','.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    nearest_edge: Annotated[
+        bool, typer.Option("--nearest-edge", help="Join a graph's nearest edge, of any direction.")
+    ] = False,
+    quiet: Quiet = False,
+) -> None:
+    """Make instances from a warehouse system's tables."""
+    from pickbound.cli.progress import notes
+    from pickbound.instances.formats.files import make_folder
+
+    if only is not None and split is None:
+        raise InputError("needs --split", "--only")
+    with notes(quiet):
+        parts = pickbound.split_tables(
+            problem,
+            layout,
+            orders,
+            split,
+            locations=locations,
+            stock=stock,
+            capacity=capacity,
+            robots=robots,
+            size_by=size_by,
+            columns=named(column, "--column"),
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            nearest_edge=nearest_edge,
+        )
+        if only is not None and only not in parts:
+            raise InputError(unknown(str(split), only, parts), "--only")
+        if split is None or only is not None:
+            files = {out: parts[only or next(iter(parts))]}
+        else:
+            files = dict(zip(_paths(out, list(parts)), parts.values(), strict=True))
+            make_folder(out)
+        for path in files:
+            check_output(path, Path(layout), orders, locations, stock)
+    for path, instance in files.items():
+        pickbound.write(instance, path)
+        print(path)
+
+
+def _paths(folder: Path, names: list[str]) -> list[Path]:
+    """Different also where case does not count."""
+    paths: dict[str, Path] = {}
+    for name in names:
+        stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "part"
+        while stem.casefold() in paths:
+            stem += f"_{len(paths)}"
+        paths[stem.casefold()] = folder / f"{stem}.json"
+    return list(paths.values())

@@ -1,0 +1,181 @@
+"""What the floor is given: a pick list in walking order, and what it saves."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+from pickbound.api import Candidate, check, initial_solution
+from pickbound.instances import fields
+from pickbound.instances.base import Instance, Solution
+from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.errors import InputError, in_file, shown
+from pickbound.instances.formats import read_solution
+from pickbound.instances.ftsp import FtspInstance
+from pickbound.instances.mprrp import MprrpInstance
+from pickbound.instances.mtsr import MtsrInstance
+from pickbound.instances.routing import RoutingInstance, closed_length, stops_of
+from pickbound.instances.schedule_rules import Schedule
+from pickbound.instances.tables.importing import groups
+from pickbound.instances.tables.table import Table
+from pickbound.runtime.result import Result
+
+Row = dict[str, Any]
+
+
+def pick_list(instance: Instance, solution: Candidate) -> list[Row]:
+    """A row for each pick, in walking order. Stop 0 is the depot; ``walked`` counts from it."""
+    plain = initial_solution(instance, solution, "the solution")
+    return list(_ROWS[instance.problem](instance, plain))
+
+
+def _stops(instance: Instance, tour: Sequence[str]) -> Iterator[Row]:
+    walked, way = 0.0, [instance.layout.depot, *tour]
+    for number, leg in enumerate([0.0, *instance.layout._legs(way).tolist()]):
+        walked += leg
+        yield {"stop": number, "location": way[number], "walked": float(f"{walked:.12g}")}
+
+
+def _routing(instance: RoutingInstance, solution: Solution) -> Iterator[Row]:
+    lines = Counter(instance.picks)
+    for stop in _stops(instance, solution["tour"]):
+        if lines[stop["location"]]:
+            yield stop | {"lines": lines[stop["location"]]}
+
+
+def _ftsp(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
+    picks = defaultdict(list)
+    for pick in solution["picks"]:
+        picks[pick["location"]].append(pick)
+    for stop in _stops(instance, solution["tour"]):
+        yield from (stop | pick for pick in picks[stop["location"]])
+
+
+def _batching(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
+    for number, batch in enumerate(solution["batches"], start=1):
+        lines: dict[str, Counter[str]] = defaultdict(Counter)
+        for order in batch["orders"]:
+            for location in instance._by_id[order].picks:
+                lines[location][order] += 1
+        for stop in _stops(instance, batch["tour"]):
+            if instance.policy != "optimal":  # a policy does not take the shortest legs
+                del stop["walked"]
+            for order, count in lines[stop["location"]].items():
+                yield {"batch": number, **stop, "order": order, "lines": count}
+
+
+def _mprrp(instance: MprrpInstance, solution: Solution) -> Iterator[Row]:
+    for number, tour in enumerate(solution["tours"], start=1):
+        _, *stops = _stops(instance, [pick["location"] for pick in tour["picks"]])
+        for stop, pick in zip(stops, tour["picks"], strict=True):
+            product = instance._product_at[pick["location"]]
+            yield {"tour": number, "robot": tour["robot"], **stop, "product": product, **pick}
+
+
+def _mtsr(instance: MtsrInstance, solution: Solution) -> Iterator[Row]:
+    schedule = Schedule(instance, solution)
+    for robot, route in enumerate(schedule.routes):
+        for number, task in enumerate(route, start=1):
+            yield {
+                "robot": robot,
+                "stop": number,
+                "location": schedule.location(task),
+                **task._asdict(),
+            }
+
+
+_ROWS: dict[str, Any] = {
+    "routing": _routing,
+    "ftsp": _ftsp,
+    "batching": _batching,
+    "mprrp": _mprrp,
+    "mtsr": _mtsr,
+}
+
+
+@dataclass(frozen=True)
+class Saving:
+    """The costs of the given way and the solution, and the difference as a share of the first."""
+
+    before: float
+    after: float
+    share: float
+
+
+def saving(instance: Instance, solution: Candidate, against: Any = None) -> Saving:
+    """What a solution saves against another way to do the same work.
+
+    Parameters
+    ----------
+    against
+        A solution or a result, or its file. Or locations in the order walked, as a list or a table
+        with a column for them; a location may come again, and a wave or batch is a tour of its own.
+        By default: the picks in the instance's order, with carts filled order by order.
+    """
+    after = _cost(instance, solution)
+    if isinstance(against, str | PathLike) and str(against).lower().endswith((".json", ".tour")):
+        with in_file(against):
+            before = _cost(instance, read_solution(against, instance))
+    elif isinstance(against, Mapping | Result):
+        before = _cost(instance, against)
+    elif isinstance(instance, RoutingInstance | FtspInstance | BatchingInstance):
+        with in_file(against if isinstance(against, str | PathLike) else ""):
+            before = _walked(instance, _tours(instance, against))
+    else:
+        raise InputError(f"{instance.problem} can be compared with a solution only", "against")
+    return Saving(before, after, 1 - after / before if before else 0.0)
+
+
+def _cost(instance: Instance, solution: Candidate) -> float:
+    if (verdict := check(instance, solution)).objective is None:
+        raise InputError(f"the solution is not valid: {verdict.reason}")
+    return verdict.objective
+
+
+def _tours(instance: Instance, against: Any) -> list[Sequence[str]]:
+    if against is None:
+        return _as_listed(instance)
+    if isinstance(against, list | tuple) and not any(isinstance(row, Mapping) for row in against):
+        return [instance.layout._known(fields.identifiers(against, "against"))]
+    table = Table(against, ["location"], ["wave", "batch"], label="against")
+    parts = groups(table, "batch" if "batch" in table else "wave" if "wave" in table else None, "")
+    tours = [parts[str(instance.name)]] if instance.name in parts else parts.values()
+    for row in (row for rows in tours for row in rows):
+        try:
+            instance.layout._require(table.text(row, "location"), "")
+        except InputError as error:
+            raise table.error(row, "location", error.cause) from None
+    return [[table.text(row, "location") for row in rows] for rows in tours]
+
+
+def _as_listed(instance: Instance) -> list[Sequence[str]]:
+    if isinstance(instance, RoutingInstance):
+        return [instance.picks]
+    if not isinstance(instance, BatchingInstance):
+        raise InputError("the instance lists no order of picks; give one", "against")
+    carts, room = list[list[str]](), -1
+    for order in instance.orders:
+        if instance._units[order.id] > room:
+            carts.append([])
+            room = instance._room
+        carts[-1] += order.picks
+        room -= instance._units[order.id]
+    return [*carts]
+
+
+def _walked(
+    instance: RoutingInstance | FtspInstance | BatchingInstance, tours: list[Sequence[str]]
+) -> float:
+    seen = {instance.layout.depot, *(stop for tour in tours for stop in tour)}
+    if isinstance(instance, FtspInstance):
+        held = instance._inventory.held
+        missed = [p for p in held if sum(held[p][stop] for stop in seen) < instance.demand[p]]
+    else:
+        missed = [stop for tour in _as_listed(instance) for stop in tour if stop not in seen]
+    if missed:
+        raise InputError(f"the given order of picks does not fetch {shown(missed[0])}")
+    if isinstance(instance, BatchingInstance) and instance._block is not None:
+        stops = (stops_of(instance.layout, tour) for tour in tours)
+        return sum(instance._block.walk(instance.policy, each).length for each in stops)
+    return sum(closed_length(instance.layout, tour) for tour in tours)

@@ -1,0 +1,91 @@
+"""Tours on the floor plan: routing, the family TSP, and batches."""
+
+import math
+
+from matplotlib.figure import Figure
+
+from pickbound.instances.base import Solution
+from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.ftsp import FtspInstance
+from pickbound.instances.routing import RoutingInstance
+from pickbound.plots.floor import FloorPlan
+from pickbound.plots.style import colour
+
+_WIDTH = 7.0
+_MOST_ON_ONE_FLOOR = 5
+_MOST_PANELS = 96
+
+
+def _canvas(plan: FloorPlan) -> Figure:
+    width = _WIDTH / max(1.0, plan.shape) ** 0.5
+    figure = Figure(figsize=(width, (width - 0.5) * plan.shape + 1.0), layout="constrained")
+    plan.draw(figure.subplots())
+    return figure
+
+
+def _finished(figure: Figure, plan: FloorPlan) -> Figure:
+    note = "Positions are estimated from the distances" if plan.estimated else None
+    figure.legend(loc="outside lower center", ncols=4, title=note, title_fontsize=8)
+    return figure
+
+
+def tour(instance: RoutingInstance | FtspInstance, solution: Solution | None) -> Figure:
+    routing = isinstance(instance, RoutingInstance)
+    places = instance.stops if isinstance(instance, RoutingInstance) else instance.candidates
+    figure, stops = (
+        _canvas(plan := FloorPlan(instance.layout, places)),
+        (solution or {}).get("tour", []),
+    )
+    [axes] = figure.axes
+    if stops:
+        plan.walk(axes, stops, colour(0), label="Path, with its stops in order")
+        plan.number(axes, stops, colour(0))
+    if others := sorted(set(places) - set(stops)):
+        label = "Picks" if routing else "Other stock of the wanted products" if stops else "Stock"
+        plan.mark(axes, others, color=colour(1), markerfacecolor="white", label=label)
+    return _finished(figure, plan)
+
+
+def batches(instance: BatchingInstance, solution: Solution | None) -> Figure:
+    places = dict.fromkeys(pick for order in instance.orders for pick in order.picks)
+    plan, carts = FloorPlan(instance.layout, places), (solution or {}).get("batches", [])
+    if len(carts) > _MOST_ON_ONE_FLOOR:
+        return _panels(plan, carts)
+    [axes] = (figure := _canvas(plan)).axes
+    for k, cart in enumerate(carts):
+        plan.walk(axes, cart["tour"], colour(k), 1 + 1.3 * k, linewidth=1.1, label=_label(k, cart))
+        plan.number(axes, cart["tour"], colour(k))
+    if not carts:
+        plan.mark(axes, places, color=colour(1), markerfacecolor="white", label="Picks")
+    return _finished(figure, plan)
+
+
+def _label(number: int, cart: Solution) -> str:
+    return f"Batch {number + 1}: {len(cart['orders'])} order{'s' * (len(cart['orders']) != 1)}"
+
+
+def _panels(plan: FloorPlan, carts: list[Solution]) -> Figure:
+    """Many paths on one floor could not be followed, so each batch gets a small floor."""
+    count = min(len(carts), _MOST_PANELS)
+    columns = min(count, math.ceil(math.sqrt(count * plan.shape)))
+    rows, side = math.ceil(count / columns), max(1.35, _WIDTH / columns)
+    figure = Figure(figsize=(columns * side, rows * (side * plan.shape + 0.2) + 0.5))
+    height = figure.get_figheight()
+    grid = figure.add_gridspec(
+        rows,
+        columns,
+        left=0,
+        right=1,
+        bottom=0.1 / height,
+        top=1 - 0.55 / height,
+        wspace=0.04,
+        hspace=0.2 / (side * plan.shape),
+    )
+    for k, cart in enumerate(carts[:count]):
+        plan.draw(axes := figure.add_subplot(grid[k]), small=True)
+        plan.walk(axes, cart["tour"], colour(k), 2, linewidth=0.9)
+        plan.mark(axes, cart["tour"], color=colour(k), markersize=3)
+        axes.set_title(_label(k, cart), fontsize=7, pad=1)
+    if count < len(carts):
+        figure.supxlabel(f"The first {count} of {len(carts)} batches", y=-0.1 / height)
+    return figure

@@ -1,0 +1,77 @@
+"""The picture of an instance or of a solve."""
+
+from collections.abc import Callable
+from os import PathLike
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from pickbound.api import Candidate, check, initial_solution
+from pickbound.instances.base import Instance, require_instance
+from pickbound.instances.errors import InputError, unknown
+from pickbound.plots import gantt, maps, shelves
+from pickbound.plots.progress import progress
+from pickbound.plots.style import check_target, save, short, styled
+from pickbound.runtime.result import Result, relative_gap
+
+_PICTURES: dict[str, tuple[Callable[[Any, Any], Figure], str]] = {
+    "routing": (maps.tour, "length"),
+    "ftsp": (maps.tour, "length"),
+    "batching": (maps.batches, "length"),
+    "mprrp": (shelves.robot_tours, "energy"),
+    "mtsr": (gantt.gantt, "makespan"),
+}
+KINDS = ("solution", "progress")
+
+
+def plot(
+    instance: Instance,
+    result: Candidate | None = None,
+    path: str | PathLike[str] | None = None,
+    kind: str = "solution",
+) -> Figure:
+    """Draw a result or a solution, or the instance alone, as a matplotlib figure.
+
+    Parameters
+    ----------
+    path
+        A ``.png``, ``.svg`` or ``.pdf`` file to save it as.
+    kind
+        ``solution``, or ``progress`` for a result's objective and bound over time.
+    """
+    require_instance(instance)
+    if kind not in KINDS:
+        raise InputError(unknown("kind", kind, KINDS))
+    if path is not None:
+        check_target(path)
+    draw, measure = _PICTURES[instance.problem]
+    empty = result is None or (isinstance(result, Result) and result.solution is None)
+    solution = (
+        None if result is None or empty else initial_solution(instance, result, "the solution")
+    )
+    with styled():
+        if kind == "solution":
+            figure = draw(instance, solution)
+        elif isinstance(result, Result):
+            figure = progress(result, measure.capitalize())
+        else:
+            raise InputError("a picture of the progress needs a result")
+        figure.suptitle(_title(instance, result, solution, measure), fontsize=10)
+    if path is not None:
+        save(figure, path)
+    return figure
+
+
+def _title(instance: Instance, result: Any, solution: Any, measure: str) -> str:
+    name = short(instance.name or instance.problem, 40)
+    if solution is None:
+        return f"{name}: {result.status}" if isinstance(result, Result) else name
+    objective = check(instance, solution).objective
+    title = f"{name}: {measure} {objective:,.7g}"
+    if isinstance(result, Result) and result.bound is not None and result.objective == objective:
+        gap = relative_gap(objective, result.bound)
+        proof = f"bound {result.bound:,.7g}, gap {100 * (gap or 0):.2g}%"
+        title += f", {'proven optimal' if result.status == 'optimal' else proof}"
+    if (policy := getattr(instance, "policy", "optimal")) != "optimal":
+        title += f"\nunder the {policy} policy; stops are joined by shortest ways"
+    return title
