@@ -48,10 +48,20 @@ class FloorPlan:
         """Height over width. A very slender floor is stretched."""
 
     def draw(self, axes: Any, small: bool = False) -> None:
-        axes.add_collection(PolyCollection(self._racks, facecolor=RACK, linewidth=0))
+        axes.add_collection(
+            PolyCollection(
+                self._racks, facecolor=RACK, linewidth=0, label="Racks" if self._racks else None
+            )
+        )
         passages = [(self.points[a], self.points[b]) for a, b, length in self._edges if length]
         axes.add_collection(
-            LineCollection(passages, color=RACK, linewidth=2 if small else 5, capstyle="round")
+            LineCollection(
+                passages,
+                color=RACK,
+                linewidth=2 if small else 5,
+                capstyle="round",
+                label="Passages" if passages else None,
+            )
         )
         depot = self.points[self.layout.depot]
         axes.plot(*depot, "s", color="black", markersize=4 if small else 8, zorder=5, label="Depot")

@@ -12,6 +12,7 @@ from pickbound.instances.schedule_rules import ACTIONS, Schedule
 from pickbound.plots.style import colour, short
 
 _TRAVEL = "#d0d5dc"
+_OTHER_PICK = "#5cc4a6"  # so that picks in a row can be counted
 _COLOURS = dict(zip(ACTIONS, map(colour, (0, 5, 4, 1)), strict=True))
 _MOST_NAMED = 30
 
@@ -31,21 +32,31 @@ def gantt(instance: MtsrInstance, solution: Solution | None) -> Figure:
     robots, stations, orders = panels = figure.subplots(3, sharex=True, height_ratios=heights)
     _draw_robots(robots, instance, schedule)
     for station, visits in enumerate(schedule.visits()):
-        _bars(stations, station, [(visit.start, visit.end) for visit in visits], colour(2))
+        picks = [(visit.start, visit.end) for visit in visits]
+        _bars(stations, station, picks[::2], colour(2))
+        _bars(stations, station, picks[1::2], _OTHER_PICK)
     for row, (_, span) in enumerate(spans):
         _bars(orders, row, [span], colour(3))
     for axes, labels, title in zip(panels, names, ("Robot", "Station", "Order"), strict=True):
         every = 1 + (len(labels) - 1) // _MOST_NAMED if labels else 1
         axes.set_yticks(range(0, len(labels), every), labels[::every], fontsize=7)
         axes.set(ylabel=title, ylim=(max(len(labels), 1) - 0.4, -0.6))
-        axes.axvline(schedule.makespan(), color="black", linewidth=0.7, linestyle="--")
+        end = axes.axvline(
+            schedule.makespan(), color="black", linewidth=0.7, linestyle="--", label="Makespan"
+        )
         axes.grid(axis="x")
         axes.set_axisbelow(True)
     orders.set(xlabel="Time", xlim=(0, None))
     figure.align_ylabels()
     key = {"travel": _TRAVEL, **_COLOURS, "pick": colour(2), "order open": colour(3)}
     patches = [Patch(color=shade, label=name.capitalize()) for name, shade in key.items()]
-    figure.legend(handles=patches, loc="outside lower center", ncols=len(key))
+    figure.legend(
+        handles=[*patches, end],
+        loc="outside lower center",
+        ncols=len(key) + 1,
+        columnspacing=1,
+        handlelength=1.4,
+    )
     return figure
 
 

@@ -53,7 +53,9 @@ def batches(instance: BatchingInstance, solution: Solution | None) -> Figure:
         return _panels(plan, carts)
     [axes] = (figure := _canvas(plan)).axes
     for k, cart in enumerate(carts):
-        plan.walk(axes, cart["tour"], colour(k), 1 + 1.3 * k, linewidth=1.1, label=_label(k, cart))
+        plan.walk(
+            axes, cart["tour"], colour(k), 0.8 + 0.7 * k, linewidth=1.1, label=_label(k, cart)
+        )
         plan.number(axes, cart["tour"], colour(k))
     if not carts:
         plan.mark(axes, places, color=colour(1), markerfacecolor="white", label="Picks")

@@ -82,9 +82,7 @@ def split_tables(
     keys, settings, source = read_floor(layout)
     floor = Floor(keys, source, nearest_edge)
     optional = (*needs.optional, *["product"] * (stock is not None and problem != "mtsr"))
-    tables = [
-        Table(orders, (*needs.required, *filter(None, [by])), optional, options, "orders")
-    ]
+    tables = [Table(orders, (*needs.required, *filter(None, [by])), optional, options, "orders")]
     held = (
         None
         if stock is None

@@ -1,0 +1,86 @@
+import csv
+import io
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import pickbound
+from pickbound import InputError
+from pickbound.methods import METHODS
+from pickbound.plots.floor import FloorPlan
+from tests.strategies import SMALL, random_aisles, seeds
+from tests.support import ROOT, close
+
+LINE = pickbound.GraphLayout([("dock", "=a", 1), ("=a", "b", 2), ("b", "c", 4)], "dock")
+
+
+@pytest.mark.parametrize("problem", METHODS)
+def test_each_problem_is_drawn_and_listed(problem, cli, tmp_path):
+    file = ROOT / "examples" / f"{problem}.json"
+    assert cli("solve", file, "-o", "r.json", "--plot", "a.svg", "--pick-list", "a.csv").code == 0
+    assert "proven optimal" in (tmp_path / "a.svg").read_text()
+    assert cli("pick-list", file, "r.json").out == (tmp_path / "a.csv").read_text()
+    assert cli("plot", file, "r.json", "-o", "b.pdf", "--kind", "progress").code == 0
+    assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("problem", METHODS)
+@settings(max_examples=12)
+@given(rng=seeds)
+def test_awkward_instances_are_drawn(problem, rng):
+    instance = SMALL[problem](rng)
+    instance.name = r"$\frac{$"
+    result = pickbound.solve(instance, "heuristic", None, iterations=1)
+    if result.solution is not None:
+        figure = pickbound.plot(instance, result)
+        figure.savefig(io.BytesIO(), dpi=20)
+        assert all(
+            np.isfinite(line.get_xydata()).all() for axes in figure.axes for line in axes.lines
+        )
+
+
+@given(rng=seeds)
+def test_no_rack_stands_on_the_path(rng):
+    layout = random_aisles(rng, 6)
+    path = np.array(layout.walk(list("123456")))
+    along = np.concatenate(
+        [np.linspace(a, b, 30) for a, b in itertools.pairwise(path)] or [path]
+    )
+    for rack in np.array(FloorPlan(layout, [])._racks):
+        assert not ((along > rack.min(axis=0)) & (along < rack.max(axis=0))).all(axis=1).any()
+
+
+def test_a_bad_picture_name_is_refused_before_solving(cli):
+    code, out, err = cli("solve", ROOT / "examples/routing.json", "--plot", "map.gif")
+    assert (code, out, err) == (
+        2,
+        "",
+        "pickbound: map.gif: the name must end in .png, .svg or .pdf\n",
+    )
+
+
+def test_the_pick_list_and_its_saving(cli, tmp_path):
+    pickbound.write(pickbound.RoutingInstance(LINE, ["c", "=a", "b", "c"], "w1"), "a.json")
+    (tmp_path / "s.json").write_text('{"tour": ["=a", "b", "c"]}')
+    _, out, err = cli("pick-list", "a.json", "s.json")
+    assert list(csv.reader(out.splitlines())) == [
+        ["stop", "location", "walked", "lines"],
+        ["1", "'=a", "1.0", "1"],
+        ["2", "b", "3.0", "1"],
+        ["3", "c", "7.0", "2"],
+    ]
+    assert err == "14 against 26 for the order as listed: a saving of 46.2%\n"
+    (tmp_path / "used.csv").write_text("Wave;Bin\nw1;b\nw1;=a\nw2;elsewhere\nw1;c\n")
+    assert "14 against 18" in cli("pick-list", "a.json", "s.json", "--against", "used.csv").err
+    with pytest.raises(InputError, match="does not fetch 'c'"):
+        pickbound.saving(pickbound.read("a.json"), {"tour": ["=a", "b", "c"]}, ["=a", "b"])
+
+
+def test_batching_saves_against_carts_filled_in_turn():
+    orders = [("1", 1, ["c"]), ("2", 1, ["=a"]), ("3", 1, ["c"]), ("4", 1, ["=a"])]
+    instance = pickbound.BatchingInstance(LINE, 2, orders)
+    best = pickbound.solve(instance)
+    assert pickbound.saving(instance, best) == pickbound.Saving(28, 16, close(12 / 28))
+    assert sorted(row["order"] for row in pickbound.pick_list(instance, best)) == list("1234")
