@@ -179,6 +179,32 @@ def random_mtsr(rng, count, robots=None, layout=random_layout, instant=False):
     return MtsrInstance(floor, totes, list(enumerate(members)), fleet, conveyor)
 
 
+def mangled(rng, raw):
+    raw = bytearray(raw)
+    bits = [
+        b",",
+        b";",
+        b'"',
+        b"\n",
+        b"\0",
+        b"\xff",
+        b"-",
+        b"9" * 40,
+        b"e400",
+        b"[",
+        b"{",
+        b"null",
+        b" ",
+        b".",
+    ]
+    for _ in range(rng.integers(1, 4)):
+        at = rng.integers(len(raw) + 1)
+        raw[at : at + rng.choice([0, 1, 1, 9, 200])] = bits[rng.integers(len(bits))] * rng.integers(
+            2
+        )
+    return bytes(raw)
+
+
 SMALL = {
     "mtsr": lambda rng: random_mtsr(rng, int(rng.integers(3))),
     "mprrp": lambda rng: random_mprrp(rng, most=2),

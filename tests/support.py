@@ -47,6 +47,16 @@ def assert_proves(instance, optimum, method="auto", **options):
     return result
 
 
+def assert_reads_or_refuses(read, path, content):
+    """An instance, or one line that names the file. Any other exception fails the test."""
+    path.write_bytes(content)
+    try:
+        outcome = read(path)
+    except pickbound.InputError as error:
+        outcome = (error.file, str(error).count("\n"))
+    assert isinstance(outcome, pickbound.Instance) or outcome == (str(path), 0)
+
+
 class CountingClock(Clock):
     """Runs out after it has been looked at a given number of times, so time-outs are repeatable."""
 

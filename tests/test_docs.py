@@ -3,6 +3,7 @@ import shlex
 
 import pytest
 
+import pickbound
 from pickbound.methods import METHODS
 from tests.support import ROOT
 
@@ -28,6 +29,11 @@ def test_examples_run_and_print_what_they_say(page, tmp_path, cli, capsys):
 def test_each_problems_page_names_its_methods(problem):
     text = (ROOT / "docs" / f"{problem}.md").read_text(encoding="utf-8")
     assert [method.name for method in METHODS[problem] if f"`{method.name}`" not in text] == []
+
+
+def test_the_api_page_has_every_public_name():
+    listed = re.findall(r"^::: pickbound\.(\w+)", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert set(listed) == {*pickbound.__all__, "training"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

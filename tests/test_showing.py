@@ -45,9 +45,7 @@ def test_awkward_instances_are_drawn(problem, rng):
 def test_no_rack_stands_on_the_path(rng):
     layout = random_aisles(rng, 6)
     path = np.array(layout.walk(list("123456")))
-    along = np.concatenate(
-        [np.linspace(a, b, 30) for a, b in itertools.pairwise(path)] or [path]
-    )
+    along = np.concatenate([np.linspace(a, b, 30) for a, b in itertools.pairwise(path)] or [path])
     for rack in np.array(FloorPlan(layout, [])._racks):
         assert not ((along > rack.min(axis=0)) & (along < rack.max(axis=0))).all(axis=1).any()
 

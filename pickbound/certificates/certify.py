@@ -1,6 +1,5 @@
 """Proving instances twice, into a folder."""
 
-import re
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from pickbound import methods
 from pickbound.api import solve, write
 from pickbound.certificates.record import (
+    GRADES,
     SUFFIX,
     TOLERANCES,
     Certificate,
@@ -16,6 +16,7 @@ from pickbound.certificates.record import (
     grade_of,
     instance_digest,
     read_certificate,
+    status_of,
     write_certificate,
 )
 from pickbound.certificates.sources import Source, gather
@@ -23,7 +24,7 @@ from pickbound.certificates.verify import reference_text
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError
 from pickbound.instances.formats import read
-from pickbound.instances.formats.files import make_folder, write_text
+from pickbound.instances.formats.files import distinct_stems, make_folder, write_text
 from pickbound.runtime.result import Result
 
 
@@ -46,14 +47,9 @@ def certify(
     time_limit
         Seconds for each of the two methods.
     """
-    named: dict[str, Instance] = {}
-    for entry in gather(sources):
-        name = stem = (
-            re.sub(r"[^\w.=+-]", "_", Path(entry.key).stem).lstrip(".=+-")[:100] or "instance"
-        )
-        while name.casefold() in map(str.casefold, named) or name.endswith(".certificate"):
-            name = f"{stem}_{len(named)}" if name == stem else f"{name}_"
-        named[name] = entry.instance
+    entries = gather(sources)
+    stems = distinct_stems(Path(entry.key).stem for entry in entries)
+    named = {stem: entry.instance for stem, entry in zip(stems, entries, strict=True)}
     for name, instance in named.items():
         if (path := Path(out) / f"{name}.json").exists() and read(path) != instance:
             raise InputError("holds another instance; choose another folder", file=str(path))
@@ -89,7 +85,7 @@ def _certified(name: str, instance: Instance, folder: Path, seconds: float | Non
 
 def _merit(certificate: Certificate) -> tuple[int, float]:
     gap = 2.0 if certificate.gap is None else certificate.gap
-    return ("open", "proven", "confirmed").index(certificate.grade), -gap
+    return GRADES.index(certificate.grade), -gap
 
 
 def examine(name: str, instance: Instance, time_limit: float | None) -> Certificate:
@@ -110,13 +106,12 @@ def examine(name: str, instance: Instance, time_limit: float | None) -> Certific
         bound = None
     elif bound is not None and best.objective is not None:
         bound = min(bound, best.objective) if grade == "open" else best.objective
-    statuses = ("unknown", "feasible") if grade == "open" else ("infeasible", "optimal")
     return Certificate(
         name,
         instance.problem,
         instance_digest(instance),
         grade,
-        statuses[best.solution is not None],
+        status_of(grade, best.objective),
         best.objective,
         bound,
         best.solution,

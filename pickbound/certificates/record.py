@@ -12,10 +12,12 @@ from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats.files import read_text, write_text
 from pickbound.instances.formats.json_text import format_json, parse_json
 from pickbound.instances.formats.native import check_format
+from pickbound.runtime.result import relative_gap
 
 FORMAT = 1
 """The version of the certificate format."""
 
+GRADES = ("open", "proven", "confirmed")
 SUFFIX = ".certificate.json"
 TOLERANCES = {"optimality": 1e-10, "agreement": 1e-7}
 """Both are relative: of bound to objective, and between two methods."""
@@ -53,9 +55,7 @@ class Certificate:
 
     @property
     def gap(self) -> float | None:
-        if self.objective is None or self.bound is None:
-            return None
-        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+        return relative_gap(self.objective, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         content = {"format": FORMAT, **asdict(self), "gap": self.gap}
@@ -76,9 +76,12 @@ def instance_digest(instance: Instance) -> str:
 
 def grade_of(evidence: list[dict[str, Any]]) -> str:
     settled = {row["method"] for row in evidence if row["status"] in ("optimal", "infeasible")}
-    return (
-        "open" if contradicts(evidence) else ("open", "proven", "confirmed")[min(len(settled), 2)]
-    )
+    return "open" if contradicts(evidence) else GRADES[min(len(settled), 2)]
+
+
+def status_of(grade: str, objective: float | None) -> str:
+    statuses = ("unknown", "feasible") if grade == "open" else ("infeasible", "optimal")
+    return statuses[objective is not None]
 
 
 def contradicts(evidence: list[dict[str, Any]]) -> bool:

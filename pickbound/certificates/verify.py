@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from pickbound.certificates.record import (
+    GRADES,
     SUFFIX,
     TOLERANCES,
     Certificate,
@@ -13,6 +14,7 @@ from pickbound.certificates.record import (
     grade_of,
     instance_digest,
     read_certificate,
+    status_of,
 )
 from pickbound.instances.base import Instance, judge
 from pickbound.instances.errors import InputError, in_file
@@ -80,8 +82,7 @@ def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
         yield "its methods contradict one another"
     if certificate.grade != (grade := grade_of(evidence)):
         yield f"its evidence earns the grade {grade}, not {certificate.grade}"
-    statuses = ("unknown", "feasible") if grade == "open" else ("infeasible", "optimal")
-    if certificate.status != statuses[objective is not None]:
+    if certificate.status != status_of(grade, objective):
         yield f"its evidence does not give the status {certificate.status}"
     proven = max((row["bound"] or 0 for row in evidence), default=0) * (1 + TOLERANCES["agreement"])
     if (bound or 0) > min(proven, math.inf if objective is None else objective):
@@ -96,10 +97,9 @@ def _faults_on_solving(
     from pickbound.certificates.certify import examine
 
     again = examine(certificate.name, instance, time_limit)
-    grades = ("open", "proven", "confirmed")
     if contradicts(certificate.evidence + again.evidence):
         yield f"solving again gives {again.status}, with {again.objective} and bound {again.bound}"
-    elif grades.index(again.grade) < grades.index(certificate.grade):
+    elif GRADES.index(again.grade) < GRADES.index(certificate.grade):
         yield f"solving again in this time earns only the grade {again.grade}"
     elif (again.bound or 0) * (1 + TOLERANCES["agreement"]) < (certificate.bound or 0):
         yield f"solving again in this time proves only the bound {again.bound}"

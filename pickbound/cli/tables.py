@@ -1,6 +1,5 @@
 """The command that turns a warehouse's tables into instances."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -48,7 +47,7 @@ def import_tables(
 ) -> None:
     """Make instances from a warehouse system's tables."""
     from pickbound.cli.progress import notes
-    from pickbound.instances.formats.files import make_folder
+    from pickbound.instances.formats.files import distinct_stems, make_folder
 
     if only is not None and split is None:
         raise InputError("needs --split", "--only")
@@ -74,21 +73,16 @@ def import_tables(
         if split is None or only is not None:
             files = {out: parts[only or next(iter(parts))]}
         else:
-            files = dict(zip(_paths(out, list(parts)), parts.values(), strict=True))
+            files = dict(
+                zip(
+                    (out / f"{stem}.json" for stem in distinct_stems(parts)),
+                    parts.values(),
+                    strict=True,
+                )
+            )
             make_folder(out)
         for path in files:
             check_output(path, Path(layout), orders, locations, stock)
     for path, instance in files.items():
         pickbound.write(instance, path)
         print(path)
-
-
-def _paths(folder: Path, names: list[str]) -> list[Path]:
-    """Different also where case does not count."""
-    paths: dict[str, Path] = {}
-    for name in names:
-        stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "part"
-        while stem.casefold() in paths:
-            stem += f"_{len(paths)}"
-        paths[stem.casefold()] = folder / f"{stem}.json"
-    return list(paths.values())

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pickbound.certificates.record import TOLERANCES
 from pickbound.runtime.result import relative_gap
 from pickbound.studies.store import Record, read_plan, read_runs
 
@@ -15,7 +16,6 @@ COLUMNS = (
     *("best_bound", "best_objective", "gap", "own_gap", "seconds", "message"),
 )
 
-_AGREEMENT = 1e-7
 _REFERENCE = "reference.csv"
 
 
@@ -74,7 +74,7 @@ def _best(instance: Record, runs: list[Record]) -> tuple[float | None, float | N
     bound, prover = max(_known(bounds), key=lambda pair: pair[0], default=(-math.inf, ""))
     objective, finder = min(_known(objectives), key=lambda pair: pair[0], default=(math.inf, ""))
     clash = ""
-    if bound > objective * (1 + _AGREEMENT) + 1e-12:
+    if bound > objective * (1 + TOLERANCES["agreement"]) + 1e-12:
         claim = "calls it infeasible" if bound == math.inf else f"gives the bound {bound:.12g}"
         clash = f"{prover} {claim}, but {finder} has a solution of {objective:.12g}"
     usable = math.isfinite(bound) and not clash

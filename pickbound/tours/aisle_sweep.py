@@ -31,14 +31,6 @@ class Steps(NamedTuple):
 
 
 @kernel
-def tour_length(x: Floats, y: Floats, lines: Floats, table: StateTable) -> float:
-    """The length of the shortest closed walk through the points, the depot among them."""
-    if x[0] == x[-1]:
-        return 2 * (y[-1] - y[0])
-    return sweep(plan(x, y, lines), table, np.empty((0, 0), dtype=np.int32))[0]
-
-
-@kernel
 def plan(x: Floats, y: Floats, lines: Floats) -> Steps:
     """The steps of the sweep, for points in at least two aisles.
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from pickbound.formulations.columns.generation import Relaxed, generate_columns
+from pickbound.formulations.columns.generation import Relaxed, cost_beyond_listing, generate_columns
 from pickbound.formulations.mprrp import compact, trip_model
 from pickbound.formulations.mprrp.master import TripCut, TripMaster
 from pickbound.formulations.mprrp.pricing import TripPricer, can_be_priced
@@ -77,7 +77,6 @@ def _solve(fleet: Fleet, run: Run, warm_start: bool, by_trips: bool) -> None:
 
 
 def _by_trips(fleet: Fleet, search: TripSearch, run: Run) -> None:
-    """A solution costs at least the root's bound plus the reduced cost of any one of its trips."""
     assert run.solution is not None
     master = TripMaster(fleet, run)
     pricer = TripPricer(master)
@@ -96,7 +95,7 @@ def _by_trips(fleet: Fleet, search: TripSearch, run: Run) -> None:
             trips, _, complete_below = pricer.search(root.duals, cuts, gap, most, pricer.efforts)
         complete = complete_below >= gap
         trips += fleet.trips(run.solution) + ([] if complete else [*search.pool][-most // 3 :])
-        others_cost = math.inf if complete else root.bound + max(complete_below, 0)
+        others_cost = cost_beyond_listing(root.bound, gap, complete_below)
         with suppress(OutOfTime), run.clock.share(1.0 if complete else share):
             build = partial(trip_model.trip_model, fleet, trips, binding)
             solve_model(

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from hypothesis import given
 
 import pickbound
 from pickbound import InputError
 from pickbound.instances.formats import read_solution
+from tests.strategies import mangled, seeds
+from tests.support import assert_reads_or_refuses
 
 HESSLER_IRNICH = """NAME : tiny
 TYPE : Single_picker_routing
@@ -173,3 +176,32 @@ def test_foodmart_has_one_depot_and_counts_boxes(read):
 def test_bad_batching_files(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+SAMPLES = {
+    "routing": HESSLER_IRNICH,
+    "batching": BATCHING,
+    "cvrp": CVRP,
+    "foodmart": FOODMART,
+    "tsp": TSP.format("EUC_2D", "3 4"),
+}
+
+
+@pytest.mark.parametrize("text", SAMPLES.values(), ids=SAMPLES)
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("cp1252", " \n\n")]
+)
+def test_other_encodings_line_ends_and_header_orders(text, encoding, end, read, tmp_path):
+    lines = text.split("\n")
+    header = next(k for k, line in enumerate(lines) if ":" not in line or line.startswith("//"))
+    (tmp_path / "saved").write_bytes(
+        end.join(lines[:header][::-1] + lines[header:]).encode(encoding)
+    )
+    assert pickbound.read(tmp_path / "saved") == read(text + "\n")
+
+
+@pytest.mark.parametrize("text", SAMPLES.values(), ids=SAMPLES)
+@given(rng=seeds)
+def test_a_mangled_file_gives_an_instance_or_a_clear_error(text, rng, tmp_path):
+    for _ in range(5):
+        assert_reads_or_refuses(pickbound.read, tmp_path / "file", mangled(rng, text.encode()))

@@ -4,6 +4,7 @@ import io
 import itertools
 import json
 import re
+from functools import partial
 
 import openpyxl
 import pytest
@@ -12,8 +13,8 @@ from hypothesis import given
 import pickbound
 from pickbound import InputError, from_tables, split_tables
 from pickbound.instances.formats import files
-from tests.strategies import seeds
-from tests.support import DATA, ROOT, close
+from tests.strategies import mangled, seeds
+from tests.support import DATA, ROOT, assert_reads_or_refuses, close
 
 FLOOR = {"type": "aisles", "cross_aisles": [0, 30], "depot": [0, 0]}
 HEADER = ["order", "location", "size", "x", "y"]
@@ -237,9 +238,7 @@ def test_the_footwear_waves_from_their_raw_files():
     points, edges = {name: (float(x), float(y)) for x, y, name in found}, []
     for axis in (0, 1):
         line = sorted((point[axis], point[1 - axis], name) for name, point in points.items())
-        edges += [
-            (a[2], b[2], b[1] - a[1]) for a, b in itertools.pairwise(line) if a[0] == b[0]
-        ]
+        edges += [(a[2], b[2], b[1] - a[1]) for a, b in itertools.pairwise(line) if a[0] == b[0]]
     waves = split_tables(
         "routing",
         pickbound.GraphLayout(edges, "LC-01", locations=points),
@@ -268,32 +267,6 @@ def test_a_day_of_order_lines_is_batched_with_a_bound_and_drawn(cli, tmp_path):
     assert "Batch 34" in (tmp_path / "day.svg").read_text()
 
 
-def mangled(rng, raw):
-    raw = bytearray(raw)
-    bits = [
-        b",",
-        b";",
-        b'"',
-        b"\n",
-        b"\0",
-        b"\xff",
-        b"-",
-        b"9" * 40,
-        b"e400",
-        b"[",
-        b"{",
-        b"null",
-        b" ",
-        b".",
-    ]
-    for _ in range(rng.integers(1, 4)):
-        at = rng.integers(len(raw) + 1)
-        raw[at : at + rng.choice([0, 1, 1, 9, 200])] = bits[rng.integers(len(bits))] * rng.integers(
-            2
-        )
-    return bytes(raw)
-
-
 def workbook():
     book = openpyxl.Workbook()
     for row in [HEADER, *ROWS]:
@@ -308,19 +281,14 @@ def workbook():
 @given(rng=seeds)
 def test_a_mangled_table_gives_an_instance_or_a_clear_error(content, rng, tmp_path):
     for _ in range(5):
-        try:
-            outcome = imported(tmp_path / "lines.csv", mangled(rng, content)).problem
-        except InputError as error:
-            outcome = error.file
-        assert outcome in ("batching", str(tmp_path / "lines.csv"))
+        assert_reads_or_refuses(
+            partial(from_tables, "batching", FLOOR, capacity=9),
+            tmp_path / "a.csv",
+            mangled(rng, content),
+        )
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.json")), ids=lambda path: path.name)
 @given(rng=seeds)
 def test_mangled_json_gives_an_instance_or_a_clear_error(path, rng, tmp_path):
-    (target := tmp_path / "a.json").write_bytes(mangled(rng, path.read_bytes()))
-    try:
-        outcome = pickbound.read(target).problem
-    except InputError as error:
-        outcome = error.file
-    assert outcome in (path.stem, str(target))
+    assert_reads_or_refuses(pickbound.read, tmp_path / "a.json", mangled(rng, path.read_bytes()))

@@ -1,11 +1,9 @@
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import pickbound
 from pickbound.tours import aisle_tour, held_karp
 from pickbound.tours.aisle_states import MOST_LINES, state_table
-from pickbound.tours.aisle_sweep import tour_length
 from pickbound.tours.stops import Stops
 from tests import brute_force
 from tests.strategies import random_aisles, random_graph, random_routing, routing_instances, seeds
@@ -32,13 +30,6 @@ def test_aisle_programme_equals_held_karp(rng):
     if aisle_tour.AisleTour(instance.layout, instance.stops).tractable:
         optimum, _ = held_karp.shortest_cycle(Stops(instance.layout, instance.stops).distances)
         assert_proves(instance, optimum, "dp")
-
-
-@given(routing_instances(layout=lambda rng, count: random_aisles(rng, count, 2)))
-def test_length_alone_equals_enumeration(instance):
-    x, y = np.array(sorted(instance.layout.locations.values())).T.copy()
-    lines = aisle_tour.cross_lines(instance.layout, y)
-    assert tour_length(x, y, lines, state_table(len(lines))) == close(brute_force.routing(instance))
 
 
 @given(routing_instances(layout=random_graph))

@@ -8,7 +8,7 @@ from pickbound.formulations.batching.columns import Columns
 from pickbound.formulations.batching.master import PartitionMaster
 from pickbound.formulations.batching.pricing import BatchPricer
 from pickbound.formulations.batching.separation import capacity_cuts, subset_row_cuts
-from pickbound.formulations.columns.generation import Priced, generate_columns
+from pickbound.formulations.columns.generation import Priced, cost_beyond_listing, generate_columns
 from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
 from pickbound.tours.batches.orders import Batch, Orders
@@ -98,15 +98,11 @@ class Root:
         return len(cuts.kinds) > 0
 
     def listing(self, most: int) -> tuple[Columns, float]:
-        """Batches, and a cost that every solution reaches if it needs a batch not among them.
-
-        A solution costs at least the bound plus the reduced cost of any one of its batches. The
-        cost is infinite if no solution better than the best needs another batch.
-        """
+        """Batches, and a cost that every solution reaches if it needs a batch not among them."""
         self._pricer.cuts = self.cuts
         gap = self._run.cutoff - self.bound
         columns, complete_below = self._pricer.listing(self._duals, gap, most)
-        return columns, math.inf if complete_below >= gap else self.bound + max(complete_below, 0)
+        return columns, cost_beyond_listing(self.bound, gap, complete_below)
 
 
 def offer_if_whole(columns: Columns, x: Floats, orders: Orders, run: Run) -> None:

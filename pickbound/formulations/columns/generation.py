@@ -79,3 +79,12 @@ def generate_columns(
         else:
             return best._replace(point=point, converged=not run.clock.expired)
     return best._replace(point=point)
+
+
+def cost_beyond_listing(bound: float, gap: float, complete_below: float) -> float:
+    """What a solution costs at least if it uses a column that a listing lacks.
+
+    That is the bound plus the column's reduced cost, and all below `complete_below` are listed. If
+    that covers the gap to the best solution, no better one needs another column.
+    """
+    return math.inf if complete_below >= gap else bound + max(complete_below, 0)

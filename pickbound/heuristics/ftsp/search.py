@@ -4,6 +4,7 @@ import math
 
 from pickbound.heuristics.ftsp.moves import Scratch, drop_spare_stops, recreate, ruin, untangle
 from pickbound.heuristics.ftsp.route import Problem, Route, copy_route, insert, route_length
+from pickbound.heuristics.patience import search_patiently
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.kernels import Rng, lean
 from pickbound.runtime.run import Run
@@ -39,23 +40,18 @@ class CoverSearch:
         copy_route(current, best)
         run.offer(cover.solution(best.cycle()))
         self._period = _COOLING * int(best.size[0])
-        self._done = 0
 
     def improve(self, patience: int) -> None:
         """Search until `patience` iterations for each stop bring nothing, or a limit is reached."""
-        run, best, idle = self._run, self._routes[2], 0
+        run, best = self._run, self._routes[2]
         patience *= self._period // _COOLING
         state = (self._problem, *self._routes, self._scratch, run.rng)
-        for size in run.clock.chunks(
-            None if run.iterations is None else run.iterations - self._done
-        ):
-            done, idle = _anneal(*state, self._done, size, self._period, idle, patience)
-            self._done += done
-            run.count("iterations", done)
-            if idle < done:
-                run.offer(self._cover.solution(best.cycle()))
-            if idle >= patience or run.closed:
-                break
+
+        def iterate(count: int, idle: int) -> tuple[int, int]:
+            made = run.details.get("iterations", 0)
+            return _anneal(*state, made, count, self._period, idle, patience)
+
+        search_patiently(run, patience, iterate, lambda: self._cover.solution(best.cycle()))
 
 
 @lean

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pickbound.heuristics.patience import search_patiently
 from pickbound.heuristics.routing.construction import nearest_neighbour_cycle
 from pickbound.heuristics.tour_moves import Tour, descend, kick, new_tour, restore
 from pickbound.instances.routing import RoutingInstance
@@ -33,26 +34,19 @@ class TourSearch:
         self._tour = new_tour(stops.distances, stops.symmetric, start)
         self._lengths = np.full(2, descend(self._tour))
         self._current, self._best = self._tour.cycle.copy(), self._tour.cycle.copy()
-        self._kicks = 0
         run.offer({"tour": stops.ids(self._best)})
 
     def improve(self, patience: int) -> None:
         """Kick until `patience` kicks for each stop bring nothing, or a limit is reached."""
-        run, idle = self._run, 0
         patience *= len(self._stops)
-        if len(self._stops) < 4:  # the descent has tried the only other order
-            return
-        left = None if run.iterations is None else run.iterations - self._kicks
-        for size in run.clock.chunks(left):
-            before = self._lengths[_BEST]
-            state = (self._tour, self._current, self._best, self._lengths)
-            done, idle = _iterate(*state, run.rng, size, idle, patience)
-            self._kicks += done
-            run.count("iterations", done)
-            if self._lengths[_BEST] < before:
-                run.offer({"tour": self._stops.ids(self._best)})
-            if idle >= patience or run.closed:
-                break
+        state = (self._tour, self._current, self._best, self._lengths, self._run.rng)
+        if len(self._stops) >= 4:  # else the descent has tried the only other order
+            search_patiently(
+                self._run,
+                patience,
+                lambda count, idle: _iterate(*state, count, idle, patience),
+                lambda: {"tour": self._stops.ids(self._best)},
+            )
 
 
 @lean

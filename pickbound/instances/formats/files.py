@@ -2,9 +2,10 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from os import PathLike
@@ -94,6 +95,20 @@ def make_folder(path: str | PathLike[str]) -> Path:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot be used as a folder: {cause}", file=str(path)) from None
     return Path(path)
+
+
+def distinct_stems(names: Iterable[str]) -> list[str]:
+    """A harmless file name for each, which differ also where case does not count."""
+    stems: dict[str, str] = {}
+    for name in names:
+        stem = (
+            re.sub(r"[^\w.-]+", "-", name).strip(".-")[:60].replace(".certificate", "")
+            or "instance"
+        )
+        while stem.casefold() in stems:
+            stem += f"_{len(stems)}"
+        stems[stem.casefold()] = stem
+    return list(stems.values())
 
 
 def _is_stream(path: str | PathLike[str]) -> bool:

@@ -1,0 +1,56 @@
+site_name: pickbound
+site_description: Warehouse order picking with proven lower bounds
+theme:
+  name: readthedocs
+  highlightjs: false
+nav:
+  - Quick start: index.md
+  - Using pickbound:
+      - Commands and results: usage.md
+      - Importing tables: importing.md
+      - Pictures and pick lists: pictures.md
+      - Extending a model: models.md
+      - File formats: formats.md
+  - Problems:
+      - Picker routing: routing.md
+      - Family TSP: ftsp.md
+      - Order batching: batching.md
+      - Picker robots in 3D: mprrp.md
+      - Multi-tote robots: mtsr.md
+      - H-ALNS: h-alns.md
+  - Research:
+      - Tutorial: tutorial.md
+      - Studies: studies.md
+      - Certified optima: certificates.md
+      - Benchmarks: benchmarks.md
+  - Reference:
+      - API: api.md
+      - Architecture: architecture.md
+      - Adding a method or a problem: contributing.md
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: {warnings: false}
+            heading_level: 3
+            inherited_members: true
+            merge_init_into_class: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false
+markdown_extensions:
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.superfences:
+      custom_fences:
+        - name: math
+          class: arithmatex
+          format: !!python/object/apply:pymdownx.arithmatex.arithmatex_fenced_format {kwds: {mode: generic}}
+extra_javascript:
+  - https://cdn.jsdelivr.net/npm/mathjax@3/es5/tex-chtml.js
