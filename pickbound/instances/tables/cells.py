@@ -87,7 +87,7 @@ def _sheets(raw: bytes, wanted: str | None) -> list[Reading]:
     names = [sheet.title for sheet in book.worksheets]
     if wanted is not None and len(names) > 1 and wanted not in names:
         raise InputError(unknown("sheet", wanted, names))
-    chosen = [wanted] if wanted in names else names
+    chosen = [name for name in names if name == wanted] or names
     return [Reading("", name, _sheet_rows(book[name])) for name in chosen]
 
 
