@@ -3,6 +3,7 @@
 import json
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -124,5 +125,10 @@ def _draw(probabilities: Floats, luck: float) -> int:
     return len(probabilities) - 1
 
 
+@cache
+def _shipped() -> Policy:
+    return read_policy(SHIPPED)
+
+
 def h_alns(instance: MtsrInstance, run: Run, policy: str, patience: int, **settings: float) -> None:
-    search_with(read_policy(policy or SHIPPED), instance, run, patience, **settings)
+    search_with(read_policy(policy) if policy else _shipped(), instance, run, patience, **settings)
