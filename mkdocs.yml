@@ -45,12 +45,6 @@ plugins:
             show_bases: false
             show_root_heading: true
             show_source: false
-markdown_extensions:
-  - pymdownx.arithmatex: {generic: true}
-  - pymdownx.superfences:
-      custom_fences:
-        - name: math
-          class: arithmatex
-          format: !!python/object/apply:pymdownx.arithmatex.arithmatex_fenced_format {kwds: {mode: generic}}
-extra_javascript:
-  - https://cdn.jsdelivr.net/npm/mathjax@3/es5/tex-chtml.js
+hooks: [docs/hooks.py]
+exclude_docs: hooks.py
+extra_css: [tables.css]

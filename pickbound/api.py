@@ -114,6 +114,8 @@ def initial_solution(
     instance: Instance, initial: Candidate, what: str = "the initial solution"
 ) -> dict[str, Any]:
     """A checked copy of the solution, in plain data."""
+    if initial is not None and _bare(initial) is None:
+        raise InputError(f"{what} is missing: the result has none")
     verdict = check(instance, initial)
     if not verdict.valid:
         raise InputError(f"{what} is not valid: {verdict.reason}")

@@ -18,7 +18,7 @@ from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.routing import RoutingInstance, closed_length, stops_of
 from pickbound.instances.schedule_rules import Schedule
 from pickbound.instances.tables.importing import groups
-from pickbound.instances.tables.table import Table
+from pickbound.instances.tables.table import Options, Table
 from pickbound.runtime.result import Result
 
 Row = dict[str, Any]
@@ -103,7 +103,12 @@ class Saving:
     share: float
 
 
-def saving(instance: Instance, solution: Candidate, against: Any = None) -> Saving:
+def saving(
+    instance: Instance,
+    solution: Candidate,
+    against: Any = None,
+    columns: Mapping[str, str] | None = None,
+) -> Saving:
     """What a solution saves against another way to do the same work.
 
     Parameters
@@ -112,6 +117,8 @@ def saving(instance: Instance, solution: Candidate, against: Any = None) -> Savi
         A solution or a result, or its file. Or locations in the order walked, as a list or a table
         with a column for them; a location may come again, and a wave or batch is a tour of its own.
         By default: the picks in the instance's order, with carts filled order by order.
+    columns
+        The header for a field of the table, where it is not a usual one.
     """
     after = _cost(instance, solution)
     if isinstance(against, str | PathLike) and str(against).lower().endswith((".json", ".tour")):
@@ -121,7 +128,7 @@ def saving(instance: Instance, solution: Candidate, against: Any = None) -> Savi
         before = _cost(instance, against)
     elif isinstance(instance, RoutingInstance | FtspInstance | BatchingInstance):
         with in_file(against if isinstance(against, str | PathLike) else ""):
-            before = _walked(instance, _tours(instance, against))
+            before = _walked(instance, _tours(instance, against, dict(columns or {})))
     else:
         raise InputError(f"{instance.problem} can be compared with a solution only", "against")
     return Saving(before, after, 1 - after / before if before else 0.0)
@@ -133,20 +140,37 @@ def _cost(instance: Instance, solution: Candidate) -> float:
     return verdict.objective
 
 
-def _tours(instance: Instance, against: Any) -> list[Sequence[str]]:
+def _tours(instance: Instance, against: Any, columns: dict[str, str]) -> list[Sequence[str]]:
     if against is None:
         return _as_listed(instance)
     if isinstance(against, list | tuple) and not any(isinstance(row, Mapping) for row in against):
         return [instance.layout._known(fields.identifiers(against, "against"))]
-    table = Table(against, ["location"], ["wave", "batch"], label="against")
-    parts = groups(table, "batch" if "batch" in table else "wave" if "wave" in table else None, "")
-    tours = [parts[str(instance.name)]] if instance.name in parts else parts.values()
+    parts = ("day", "wave", "batch")
+    table = Table(against, ["location"], [*parts, "order"], Options(columns), "against")
+    [rows] = groups(table, None, "").values()
+    for by in filter(table.__contains__, parts[:2]):  # the instance may be one day's or one wave's
+        rows = groups(table, by, "").get(str(instance.name), rows)
+    found = defaultdict(list)
+    for row in rows:
+        found[tuple(table.text(row, by) for by in parts[1:] if by in table)].append(row)
+    tours = list(found.values())
+    if isinstance(instance, BatchingInstance):
+        _check_loads(instance, table, tours)
     for row in (row for rows in tours for row in rows):
         try:
             instance.layout._require(table.text(row, "location"), "")
         except InputError as error:
             raise table.error(row, "location", error.cause) from None
     return [[table.text(row, "location") for row in rows] for rows in tours]
+
+
+def _check_loads(instance: BatchingInstance, table: Table, tours: list[list[int]]) -> None:
+    if "batch" not in table and "wave" not in table:
+        raise table.missing("batch")
+    for rows in tours if "order" in table else ():
+        orders = {table.text(row, "order") for row in rows}
+        if sum(instance._units.get(order, 0) for order in orders) > instance._room:
+            raise table.error(rows[0], "order", "its batch is more than the cart holds")
 
 
 def _as_listed(instance: Instance) -> list[Sequence[str]]:

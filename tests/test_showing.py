@@ -82,3 +82,19 @@ def test_batching_saves_against_carts_filled_in_turn():
     best = pickbound.solve(instance)
     assert pickbound.saving(instance, best) == pickbound.Saving(28, 16, close(12 / 28))
     assert sorted(row["order"] for row in pickbound.pick_list(instance, best)) == list("1234")
+
+
+def test_a_table_of_waves_and_carts_is_narrowed_to_the_instances_wave():
+    rows = [("1", "1", "b"), ("1", "2", "c"), ("2", "1", "c")]
+    table = [dict(zip(("wave", "cart", "bin"), row, strict=True)) for row in rows]
+    instance = pickbound.RoutingInstance(LINE, ["b", "c"], "1")
+    assert pickbound.saving(instance, {"tour": ["b", "c"]}, table).before == 6 + 14
+
+
+def test_carts_that_were_overfull_are_no_yardstick():
+    instance = pickbound.BatchingInstance(LINE, 1, [("1", 1, ["b"]), ("2", 1, ["c"])])
+    best, table = pickbound.solve(instance), [{"order": 1, "bin": "b"}, {"order": 2, "bin": "c"}]
+    with pytest.raises(InputError, match="no column for the batch"):
+        pickbound.saving(instance, best, table)
+    with pytest.raises(InputError, match="more than the cart holds"):
+        pickbound.saving(instance, best, [row | {"cart": 1} for row in table])

@@ -22,9 +22,9 @@ from pickbound.certificates.record import (
 from pickbound.certificates.sources import Source, gather
 from pickbound.certificates.verify import reference_text
 from pickbound.instances.base import Instance
-from pickbound.instances.errors import InputError
+from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats import read
-from pickbound.instances.formats.files import distinct_stems, make_folder, write_text
+from pickbound.instances.formats.files import distinct_stems, make_folder, read_text, write_text
 from pickbound.runtime.result import Result
 
 
@@ -53,7 +53,10 @@ def certify(
     for name, instance in named.items():
         if (path := Path(out) / f"{name}.json").exists() and read(path) != instance:
             raise InputError("holds another instance; choose another folder", file=str(path))
-    if (table := Path(out) / "reference.csv").exists() and not any(Path(out).glob(f"*{SUFFIX}")):
+    for stem, entry in zip(stems, entries, strict=True):
+        if (path := Path(out) / Path(entry.key).name).exists() and path.name != f"{stem}.json":
+            raise InputError("would get a copy beside it; choose another folder", file=str(path))
+    if (table := Path(out) / "reference.csv").exists() and not _is_ours(table):
         raise InputError("would be overwritten; choose another folder", file=str(table))
     folder, found = make_folder(out), []
     try:
@@ -65,6 +68,14 @@ def certify(
         if found:
             write_text(table, reference_text(map(read_certificate, folder.glob(f"*{SUFFIX}"))))
     return found
+
+
+def _is_ours(table: Path) -> bool:
+    with in_file(table):
+        header, *rows = read_text(table).splitlines()
+    stems = (row.partition(",")[0].removesuffix(".json") for row in rows)
+    certified = all((table.parent / (stem + SUFFIX)).exists() for stem in stems)
+    return certified and header == reference_text([]).strip()
 
 
 def _certified(name: str, instance: Instance, folder: Path, seconds: float | None) -> Certificate:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pickbound.certificates import library
-from pickbound.certificates.record import SUFFIX
+from pickbound.certificates.record import SUFFIX, instance_digest, read_certificate
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, shown
@@ -114,7 +114,7 @@ def _files(source: str | PathLike[str]) -> list[Path]:
 
 def _may_be_an_instance(path: Path) -> bool:
     name = path.name.lower()
-    other = name.startswith((".", "readme", "licen")) or name.endswith(SUFFIX)
+    other = name.startswith((".", "readme", "licen", "study.json")) or name.endswith(SUFFIX)
     return path.is_file() and name.endswith(_SUFFIXES) and not other
 
 
@@ -133,6 +133,11 @@ def _from_files(paths: list[Path]) -> list[Entry]:
             if len(paths) > 1 and _is_a_result(path):
                 continue
             raise
+        record = path.with_name(path.stem + SUFFIX)
+        if record.exists() and read_certificate(record).instance_sha256 != instance_digest(
+            instance
+        ):
+            raise InputError("was changed after it was certified", file=str(path))
         label = "library" if folder == library.FOLDER.resolve() else "/".join(folder.parts[-depth:])
         entries.append(Entry(f"{label}/{path.name}", instance, *tables[folder].get(path.name, ())))
     return entries
@@ -172,7 +177,9 @@ def _reference(path: Path) -> dict[str, tuple[str, float | None, float | None]]:
 def _grouped(entries: list[Entry]) -> list[Entry]:
     """A class is a name less its last number, if others share that; else the folder's name."""
     stems = [re.sub(r"[-_ ]s?\d+$", "", Path(entry.key).stem) for entry in entries]
-    sizes = Counter(stems)
+    sizes = Counter(
+        stem for stem, e in zip(stems, entries, strict=True) if stem != Path(e.key).stem
+    )
     return [
         replace(e, group=e.group or (stem if sizes[stem] > 1 else Path(e.key).parent.name or "all"))
         for e, stem in zip(entries, stems, strict=True)

@@ -49,6 +49,8 @@ def verify(
             faults[path.name] = [str(error)]
             continue
         faults[path.name] = list(_faults(certificate, instance))
+        if certificate.name != name:
+            faults[path.name].append(f"it was written as {certificate.name}{SUFFIX}")
         if resolve and not faults[path.name]:
             faults[path.name] = list(_faults_on_solving(certificate, instance, time_limit))
     table = Path(folder) / "reference.csv"

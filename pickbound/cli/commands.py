@@ -91,6 +91,10 @@ def solve(
             start = initial_solution(instance, read_solution(initial, instance))
     for target in (out, plot, pick_list):
         check_output(target, file)
+    targets = [target.resolve() for target in (out, plot, pick_list) if target is not None]
+    if len(set(targets)) < len(targets):
+        raise InputError("two of the outputs are the same file")
+    showing.check_list_name(pick_list)
     if plot is not None:
         from pickbound.plots.style import check_target
 

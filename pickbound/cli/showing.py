@@ -13,6 +13,7 @@ from pickbound.cli.options import (
     Policy,
     TimeLimit,
     check_output,
+    named,
     read_instance,
     under,
 )
@@ -55,23 +56,35 @@ def pick_list(
     against: Annotated[
         Path | None, typer.Option(help="The order of picks that was used: a table or a solution.")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=HEADER", help="Where a field of that table is."),
+    ] = None,
     time_limit: TimeLimit = 60.0,
     policy: Policy = None,
 ) -> None:
     """Write the picks in walking order as CSV, and say what that saves."""
     check_output(out, file, result, against)
+    check_list_name(out)
     instance, answer = _answered(file, result, time_limit, policy)
     with in_file(result or file):
         text = pick_list_text(instance, answer)
     note = None
     if against is not None or instance.problem in ("routing", "batching"):
-        note = output.saved(pickbound.saving(instance, answer, against), against)
+        note = output.saved(
+            pickbound.saving(instance, answer, against, named(column, "--column")), against
+        )
     if out is None:
         typer.echo(text.encode(), nl=False)
     else:
         write_pick_list(out, text)
     if note is not None:
         typer.echo(note, err=out is None)
+
+
+def check_list_name(path: Path | None) -> None:
+    if path is not None and path.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError("a pick list is CSV, so let its name end in .csv", file=str(path))
 
 
 def pick_list_text(instance: "pickbound.Instance", answer: Any) -> str:

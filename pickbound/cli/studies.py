@@ -106,20 +106,22 @@ def certify(
     seed: FirstSeed = 0,
     param: Params = None,
     sweep: Sweep = None,
+    quiet: Quiet = False,
 ) -> None:
     """Prove each instance by two methods, and record the evidence.
 
     The exit code is 1 if the two contradict one another.
     """
-    _certify(_all(sources, generate, count, seed, param, sweep), out, time_limit)
+    _certify(_all(sources, generate, count, seed, param, sweep), out, time_limit, quiet)
 
 
-def _certify(sources: list[Any], out: Path, time_limit: float | None) -> None:
+def _certify(sources: list[Any], out: Path, time_limit: float | None, quiet: bool = False) -> None:
     from pickbound.certificates.record import contradicts
 
     def show(certificate: pickbound.Certificate) -> None:
         note = "; the methods CONTRADICT one another" if contradicts(certificate.evidence) else ""
-        print(output.certified(certificate) + note, flush=True)
+        if note or not quiet or certificate.grade == "open":
+            print(output.certified(certificate) + note, flush=True)
 
     found = pickbound.certify(sources, out, time_limit, on_progress=show)
     grades = [certificate.grade for certificate in found]

@@ -1,7 +1,7 @@
-"""The adapter to CP-SAT, for scheduling models whose numbers are all whole.
+"""The adapter to CP-SAT, for models whose numbers are all whole.
 
-Its clause learning refutes a tight schedule in seconds where branch and bound on big-Ms takes
-minutes, and it computes in integers, so its proofs rest on no tolerance.
+Its clause learning refutes a tight schedule much sooner than branch and bound on big-Ms does, and
+it computes in integers, so its proofs rest on no tolerance.
 """
 
 import math

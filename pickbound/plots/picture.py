@@ -64,6 +64,7 @@ def plot(
 
 def _title(instance: Instance, result: Any, solution: Any, measure: str) -> str:
     name = short(instance.name or instance.problem, 40)
+    name = f"{instance.problem} {name}" if name.isdecimal() else name
     if solution is None:
         return f"{name}: {result.status}" if isinstance(result, Result) else name
     objective = check(instance, solution).objective

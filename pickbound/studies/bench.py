@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from pickbound import methods as known_methods
@@ -75,7 +77,10 @@ def bench(
     """
     settings = _settings(time_limit, iterations, hard_limit, memory_limit)
     seeds, jobs = fields.whole(seeds, "seeds", least=1), fields.whole(jobs, "jobs", least=1)
-    entrants, entries = entrants_of(methods, solutions, initial), gather(sources)
+    entrants, entries = (
+        entrants_of(methods, solutions, initial),
+        _as_known(gather(sources), Path(out)),
+    )
     wanted = _wanted(entries, entrants, seeds)
     plan = {
         "settings": settings,
@@ -144,6 +149,20 @@ def _settings(
     }
 
 
+def _as_known(entries: list[Entry], folder: Path) -> list[Entry]:
+    """An instance keeps its key, although more folders take more of their names to tell apart."""
+    if not (folder / "study.json").exists():
+        return entries
+    keys, known = {entry.key for entry in entries}, store.read_plan(folder)["instances"]
+    spare = {(Path(k).parts[-2:], known[k]["sha256"]): k for k in known if k not in keys}
+    return [
+        e
+        if e.key in known
+        else replace(e, key=spare.pop((Path(e.key).parts[-2:], instance_digest(e.instance)), e.key))
+        for e in entries
+    ]
+
+
 def _wanted(
     entries: list[Entry], entrants: list[Entrant], seeds: int
 ) -> dict[Key, tuple[Entry, Entrant]]:
@@ -153,8 +172,11 @@ def _wanted(
     for entrant in entrants:
         if not suits[entrant.label]:
             known_methods.find(problems[0], str(entrant.method))  # for its message
-        if isinstance(entrant.start, Folder) and not any(map(entrant.start.file_for, entries)):
-            cause = "has no solution named after any of the instance files"
+        if not isinstance(entrant.start, Folder):
+            continue
+        missing = [entry.key for entry in entries if entrant.start.file_for(entry) is None]
+        if len(missing) == len(entries) or (missing and entrant.method):  # it would start cold
+            cause = f"has no solution named after the instance file {missing[0]}"
             raise InputError(cause, file=str(entrant.start.path))
     return {
         (entry.key, e.label, seed): (entry, e)

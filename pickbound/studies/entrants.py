@@ -1,17 +1,19 @@
 """What takes part in a study: our methods, a user's function, or a user's solution files."""
 
 import hashlib
-import importlib
+import importlib.util
 import inspect
 import os
 import re
 import sys
 import sysconfig
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from importlib.machinery import SourceFileLoader
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -34,21 +36,23 @@ class Function:
     def __init__(self, given: Callable[..., Any] | str) -> None:
         self.function = _imported(given) if isinstance(given, str) else given
         self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
+        self._from_file = isinstance(given, str) and given.rpartition(":")[0].endswith(".py")
         self._module = inspect.getmodule(self.function)
 
     def fingerprint(self) -> str:
-        """Of the function's module, or of the function alone if that is the main script."""
-        try:
-            whole = self._module is not None and self._module.__name__ != "__main__"
-            text = inspect.getsource(self._module if whole else self.function)  # type: ignore[arg-type]
-        except (OSError, TypeError):
-            text = self.name
+        """Of the function's module; in the main script, of the function and what it uses there."""
+        function = getattr(self.function, "func", self.function)
+        module = inspect.getmodule(function)
+        whole = module is not None and module.__name__ != "__main__"
+        text = _source(module) if whole else "".join(_used_by(function, set()))
         arguments = [getattr(self.function, part, None) for part in ("args", "keywords")]
         return hashlib.sha256(f"{text}{arguments}".encode()).hexdigest()[:16]
 
     def packed(self, remote: bool) -> bytes:
         """For another machine, a module that is not installed goes along with the function."""
         file = getattr(self._module, "__file__", None) or ""
+        if self._from_file and not remote:
+            return cloudpickle.dumps(_LoadedThere(os.path.abspath(self.name)))
         along = remote and file and not file.startswith(sysconfig.get_path("purelib"))
         if along:
             cloudpickle.register_pickle_by_value(self._module)
@@ -61,15 +65,54 @@ class Function:
                 cloudpickle.unregister_pickle_by_value(self._module)
 
 
+def _source(item: Any) -> str:
+    try:
+        return inspect.getsource(item)
+    except (OSError, TypeError):
+        return str(getattr(item, "__qualname__", ""))
+
+
+def _used_by(function: Any, seen: set[str]) -> Iterator[str]:
+    """The source of a function, and of the main script's functions and constants that it names."""
+    yield (text := _source(function))
+    names = getattr(inspect.unwrap(function), "__globals__", None) or vars(sys.modules["__main__"])
+    for name in re.findall(r"\w+", text):
+        if name in names and name not in seen:
+            seen.add(name)
+            if isinstance(value := names[name], int | float | str):
+                yield repr(value)
+            elif callable(value) and getattr(value, "__module__", "") == "__main__":
+                yield from _used_by(value, seen)
+
+
+class _LoadedThere(NamedTuple):
+    """Unpickles as the function in a file."""
+
+    name: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _imported, (self.name,)
+
+
+def _module_at(path: str) -> ModuleType:
+    """Under a name of its own, since another file, or a library, may have that of its stem."""
+    name = f"{Path(path).stem}_{hashlib.sha256(path.encode()).hexdigest()[:8]}"
+    loader = SourceFileLoader(name, path)
+    spec = importlib.util.spec_from_loader(name, loader)
+    assert spec is not None
+    sys.modules[name] = module = importlib.util.module_from_spec(spec)
+    loader.exec_module(module)
+    return module
+
+
 def _imported(name: str) -> Callable[..., Any]:
     module, _, attribute = name.rpartition(":")
-    folder = os.path.abspath(os.path.dirname(module) if module.endswith(".py") else ".")
-    if folder not in sys.path:
-        sys.path.insert(0, folder)
+    path = os.path.abspath(module) if module.endswith(".py") else None
+    if (folder := os.path.dirname(path) if path else os.getcwd()) not in sys.path:
+        sys.path.append(folder)
     importlib.invalidate_caches()
     try:
-        loaded = importlib.import_module(Path(module).stem if module.endswith(".py") else module)
-        function = getattr(loaded, attribute)
+        function = getattr(_module_at(path) if path else importlib.import_module(module), attribute)
     except Exception as error:  # the user's module can fail in any way
         raise InputError(f"cannot be loaded: {type(error).__name__}: {error}", name) from None
     if not callable(function):

@@ -10,6 +10,7 @@ from pickbound.heuristics.mtsr.alns import Alns
 from pickbound.heuristics.mtsr.features import observe
 from pickbound.heuristics.mtsr.policy import SHIPPED, Policy, read_policy
 from pickbound.tours.schedules.site import in_units, site_of
+from tests.support import ROOT
 
 INSTANCE = pickbound.generate("mtsr", size="I-9")
 WITHOUT_TORCH = "import sys; sys.modules['torch'] = None; from pickbound.cli import main; main()"
@@ -68,3 +69,9 @@ def test_a_bad_policy_is_refused(change, message, tmp_path):
 
 def test_the_shipped_policy_says_how_it_was_made():
     assert read_policy(SHIPPED).origin.keys() == {"preset", "seed", "sizes", "steps"}
+
+
+def test_a_policy_stored_by_an_earlier_release_gives_the_same_choice():
+    policy = read_policy(ROOT / "tests/stored/format_1/policy.npz")
+    probabilities = policy.probabilities(np.ones(12, np.float32))
+    assert (probabilities.argmax(), probabilities.max()) == (13, pytest.approx(0.17246, abs=1e-4))

@@ -8,16 +8,19 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import FunctionType
 
 import psutil
 import pytest
 
 import pickbound
 from pickbound import InputError
+from pickbound.studies.entrants import Function
 from pickbound.studies.summaries import holm, significance
 from tests.studies import trials
 from tests.support import ROOT, close
 
+DEPTH = 0
 TRIALS = Path(trials.__file__)
 LISTS = [pickbound.generate("routing", seed, picks=6) for seed in range(3)]
 
@@ -84,6 +87,30 @@ def test_gaps_outputs_and_names_that_stay_text(cli, tmp_path):
     pickbound.write(LISTS[0], "set/2.json")
     assert "another instance" in cli("bench", "set", "--out", "s").err
     assert (tmp_path / "s/runs.jsonl").read_bytes() == saved
+
+
+def test_files_and_folders_of_one_name_are_kept_apart(tmp_path):
+    for k, order in enumerate(["list(i.stops)", "sorted(i.stops)"]):
+        (tmp_path / f"{k}/set").mkdir(parents=True)
+        (tmp_path / f"{k}/random.py").write_text(f"def f(i):\n    return dict(tour={order})")
+        pickbound.write(LISTS[k], tmp_path / f"{k}/set/a.json")
+    methods = [f"{tmp_path}/{k}/random.py:f" for k in (0, 1)]
+    pickbound.bench(tmp_path / "0/set", tmp_path / "s", methods)
+    rows = pickbound.bench([tmp_path / f"{k}/set" for k in (0, 1)], tmp_path / "s", methods).rows
+    expected = [order(each.stops) for each in LISTS[:2] for order in (list, sorted)]
+    assert [row["solution"]["tour"] for row in rows] == expected
+
+
+def test_a_change_to_what_a_main_scripts_function_uses_is_noticed():
+    def fingerprint(depth):
+        names = {"__name__": "__main__", "DEPTH": depth}
+        return Function(FunctionType(uses_a_constant.__code__, names)).fingerprint()
+
+    assert fingerprint(1) == fingerprint(1) != fingerprint(2)
+
+
+def uses_a_constant(instance):
+    return {"tour": instance.stops[:DEPTH]}
 
 
 def test_each_way_to_fail_becomes_a_row(tmp_path):

@@ -89,6 +89,16 @@ def test_verify_minds_an_instances_content_and_not_its_spacing(tmp_path):
     data["stock"][0]["quantity"] += 1
     path.write_text(json.dumps(data))
     assert pickbound.verify(tmp_path)["ftsp-a-1.certificate.json"]
+    with pytest.raises(pickbound.InputError, match="changed after it was certified"):
+        pickbound.bench(tmp_path, tmp_path / "s")
+
+
+def test_certify_keeps_a_reference_table_that_the_user_added_to(tmp_path):
+    pickbound.certify("library:routing-a-1", tmp_path)
+    with (tmp_path / "reference.csv").open("a") as file:
+        file.write("mine.json,1,2\n")
+    with pytest.raises(pickbound.InputError, match="would be overwritten"):
+        pickbound.certify("library:routing-a-2", tmp_path)
 
 
 def test_the_library_is_confirmed_and_verifies_without_a_solver():

@@ -292,3 +292,30 @@ def test_a_mangled_table_gives_an_instance_or_a_clear_error(content, rng, tmp_pa
 @given(rng=seeds)
 def test_mangled_json_gives_an_instance_or_a_clear_error(path, rng, tmp_path):
     assert_reads_or_refuses(pickbound.read, tmp_path / "a.json", mangled(rng, path.read_bytes()))
+
+
+@pytest.mark.parametrize("header", ["Ordered Qty", "Qty (each)", "Bestellmenge", "Demand"])
+def test_the_demand_is_not_taken_from_a_look_alike(header):
+    stock = [{"bin": "1-1", "sku": "a", "Reserved qty": 1, "Qty on hand": 35}, {"bin": "1-2"}]
+    lines = [{"sku": "a", "On hand": 35, "Amount": 20, header: 2}]
+    instance = from_tables("ftsp", "aisles=1,positions=2", lines, stock=stock)
+    assert (instance.demand, instance.stock) == ({"a": 2}, (("1-1", "a", 35),))
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([{"bin": "A-01-02"}], "is no aisle and position"),
+        ([{"bin": "A01-02"}, {"bin": "B01-02"}], "row 2, column 'bin'"),
+        ([{"aisle": 1, "bay": 2, "position": 1}], "could both be the position"),
+    ],
+)
+def test_a_place_on_a_regular_floor_is_never_guessed(rows, message):
+    with pytest.raises(InputError, match=message):
+        from_tables("routing", "aisles=3,positions=3", rows)
+
+
+def test_chosen_columns_go_before_coordinates():
+    row, columns = {"Alley": "A02", "Nr": 1, "x": 0, "y": 9}, {"aisle": "Alley", "position": "Nr"}
+    instance = from_tables("routing", "aisles=3,positions=3", [row], columns=columns)
+    assert instance.layout.locations["A02-1"] == (3, 1.5)

@@ -54,13 +54,15 @@ def order_queues(site: Site, rng: Rng) -> list[list[int]]:
 
 def tote_sequence(site: Site, queues: list[list[int]]) -> list[int]:
     """Algorithm 3: next comes the tote that most of the orders now in the slots need."""
-    needs, sequence = incidence(site), []
+    needs, sequence = [np.array(totes, dtype=np.int64) for totes in orders_of(site)], []
+    sent, missing = np.zeros(site.totes, dtype=bool), np.diff(site.order_first)
     for _ in range(site.totes):
-        unfinished = needs.sum(axis=1) > 0
-        waiting = ([order for order in queue if unfinished[order]] for queue in queues)
-        in_slots = [order for queue in waiting for order in queue[: site.slots or None]]
-        sequence.append(tote := int(np.argmax(needs[in_slots].sum(axis=0))))
-        needs[:, tote] = 0
+        queues = [[order for order in queue if missing[order]] for queue in queues]
+        in_slots = [needs[order] for queue in queues for order in queue[: site.slots or None]]
+        urgency = np.bincount(np.concatenate(in_slots), minlength=site.totes) * ~sent
+        sequence.append(tote := int(np.argmax(urgency)))
+        sent[tote] = True
+        missing[site.tote_orders[site.tote_first[tote] : site.tote_first[tote + 1]]] -= 1
     return sequence
 
 

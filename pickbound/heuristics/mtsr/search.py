@@ -15,7 +15,7 @@ from pickbound.heuristics.mtsr.assembly import (
 from pickbound.heuristics.mtsr.insertion import PUNCTUAL, Taste
 from pickbound.heuristics.mtsr.moves import incomplete, rebuild, ruin
 from pickbound.heuristics.mtsr.plan import Plan, copy_plan, empty_plan
-from pickbound.heuristics.mtsr.staged import longest_first
+from pickbound.heuristics.mtsr.staged import greedy_plan, longest_first
 from pickbound.heuristics.mtsr.timing import (
     Outcome,
     Times,
@@ -41,6 +41,7 @@ _HASTE = 0.2  # insertions aim up to this share of a tote's time below the targe
 _BLINK = 0.1
 _MOST_LATENESS = 1e5
 _NEAREST = 50
+_MOST_INSERTED = 250  # totes; beyond that, the greedy start is quicker and better
 _LEAST_EFFORT = 10  # of one cooling
 _PAIRS_IN_ALL = 2000  # over the coolings of a search
 
@@ -125,7 +126,7 @@ class Search:
 
 def started(instance: MtsrInstance, site: Site, run: Run) -> Search:
     if run.solution is None:
-        return Search(site, run.rng)
+        return Search(site, run.rng, greedy_plan(site) if site.totes > _MOST_INSERTED else None)
     table = timetable_of(instance, run.solution)
     return Search(site, run.rng, plan_of_timetable(site, table, range(site.totes)))
 

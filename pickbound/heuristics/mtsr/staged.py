@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pickbound.heuristics.mtsr.assembly import least_load_stations, offer, plan_in_phases
+from pickbound.heuristics.mtsr.plan import Plan
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Ints
 from pickbound.runtime.run import Run
@@ -29,10 +30,12 @@ def rule_based(instance: MtsrInstance, run: Run) -> None:
 
 def greedy(instance: MtsrInstance, run: Run) -> None:
     """Orders go where they add least, totes ride nearest first, and the first free robot goes."""
-    site = site_of(instance)
+    offer(instance, site := site_of(instance), greedy_plan(site), run)
+
+
+def greedy_plan(site: Site) -> Plan:
     sequence = longest_first(site)[::-1].tolist()
-    plan = plan_in_phases(site, least_load_stations(site), sequence, greedy_routes(site, sequence))
-    offer(instance, site, plan, run)
+    return plan_in_phases(site, least_load_stations(site), sequence, greedy_routes(site, sequence))
 
 
 def longest_first(site: Site) -> Ints:

@@ -38,6 +38,7 @@ class Passages:
             cause = "is no node of the graph, whose nodes have no coordinates to put it by"
             raise InputError(cause, next(iter(points)))
         self._starts, self._spans = ends[:, 0], ends[:, 1] - ends[:, 0]
+        self._reach = np.ptp(ends.reshape(-1, 2), axis=0).max() / 2
         self._aisles = np.ones(len(ends), dtype=bool)
         if not nearest:
             directions = self._spans / np.hypot(*self._spans.T)[:, None]
@@ -56,6 +57,8 @@ class Passages:
     def _access(self, name: str, point: Point) -> list[tuple[int, float, Point]]:
         """The edge, the share and the point to serve it from; several edges if they lie as one."""
         distances, shares = self._projected(point)
+        if distances.min() > self._reach:
+            raise InputError(f"lies {distances.min():g} away from the nearest edge", name)
         if distances[self._aisles].min() <= _DETOUR * distances.min():
             distances[~self._aisles] = np.inf
         [best] = np.nonzero(distances <= distances.min() * (1 + 1e-9))

@@ -41,13 +41,15 @@ def read_floor(source: Any) -> tuple[dict[str, Any], dict[str, Any], str]:
 class Floor:
     """A layout that may lack locations. `place` notes where the tables say they are."""
 
-    def __init__(self, data: dict[str, Any], name: str, nearest: bool) -> None:
+    def __init__(self, data: dict[str, Any], name: str, nearest: bool, by_grid: bool) -> None:
+        """`by_grid` says that columns for aisle and position go before any for x and y."""
         data = {key: value for key, value in data.items() if key != "format"}
         self._points: dict[str, Point] = {}
         self._rows: dict[str, tuple[Table, int, str]] = {}
         self._grid: dict[str, float] = {}
         self._passages: Passages | None = None
-        self._nearest = nearest
+        self._nearest, self._by_grid = nearest, by_grid
+        self._prefixes: dict[str, str] = {}
         kind = data.setdefault("type", "shelves" if "shelves" in data else "regular")
         self._finds_aisles = kind == "aisles" and "aisles" not in data
         with in_file(name):
@@ -106,6 +108,10 @@ class Floor:
         return name
 
     def _point(self, table: Table, row: int) -> tuple[Point | None, str]:
+        on_grid = self._grid and "aisle" in table and "position" in table
+        if on_grid and (self._by_grid or not ("point" in table or "x" in table)):
+            text = f"{table.text(row, 'aisle')}-{table.text(row, 'position')}"
+            return self._on_grid(text, table, row, "aisle"), "aisle"
         if "x" in table and "y" in table:
             if table.blank(row, "x") and table.blank(row, "y"):
                 return None, "x"
@@ -115,9 +121,6 @@ class Floor:
             ), "x"
         if not table.blank(row, "point"):
             return table.pair(row, "point"), "point"
-        if self._grid and "aisle" in table and "position" in table:
-            text = f"{table.text(row, 'aisle')}-{table.text(row, 'position')}"
-            return self._on_grid(text, table, row, "aisle"), "aisle"
         return None, "point" if "point" in table else "aisle"
 
     def _on_grid(self, text: str, table: Table, row: int, by: str) -> Point:
@@ -125,6 +128,11 @@ class Floor:
         grid, numbers = self._grid, [int(n) for n in re.findall(r"\d{1,9}", text)]
         if len(numbers) == 1 and re.match(r"[A-Za-z][^A-Za-z]", text):
             numbers.insert(0, ord(text[0].upper()) - ord("A") + 1)
+        elif len(numbers) == 2:
+            # In A-03-17, and in A03-17 beside B03-17, the letter may be the aisle.
+            prefix = re.split(r"\d", text.upper())[0]
+            if re.fullmatch(r"[A-Z]\W", prefix) or self._prefixes.setdefault(by, prefix) != prefix:
+                numbers.append(0)
         if len(numbers) != 2:
             cause = f"{shown(text)} is no aisle and position, as 3-17 is; give columns for them"
             raise table.error(row, by, cause)

@@ -78,9 +78,11 @@ def split_tables(
         raise InputError(unknown("field", strange[0], FIELDS), "columns")
     if by is not None and by not in ("wave", "day", "order"):
         chosen, by = chosen | {"wave": by}, "wave"
+    if "quantity" in chosen:
+        chosen.setdefault("stock", chosen["quantity"])
     needs, options = NEEDS[problem], Options(chosen, decimal, encoding, sheet)
     keys, settings, source = read_floor(layout)
-    floor = Floor(keys, source, nearest_edge)
+    floor = Floor(keys, source, nearest_edge, by_grid="aisle" in chosen or "position" in chosen)
     optional = (*needs.optional, *["product"] * (stock is not None and problem != "mtsr"))
     tables = [Table(orders, (*needs.required, *filter(None, [by])), optional, options, "orders")]
     held = (

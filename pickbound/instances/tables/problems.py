@@ -34,7 +34,11 @@ class Export:
         if stock is not None:
             key = "tote" if "tote" in stock else "product"
             for row in range(len(stock)):
-                self._stock_rows[stock.text(row, key)].append(row)
+                empty_bin = stock.blank(row, key) and (
+                    stock.blank(row, "stock") or not stock.number(row, "stock")
+                )
+                if not empty_bin:
+                    self._stock_rows[stock.text(row, key)].append(row)
 
     def stock_rows(self, row: int, key: str = "product") -> list[int]:
         """The rows of the stock that have the line's product or tote."""
@@ -110,13 +114,15 @@ def _inventory(export: Export, rows: Sequence[int]) -> tuple[Any, list[Any], dic
         raise InputError("the stock must be given, with --stock")
     if not export.stock_places:
         raise export.stock.missing("location")
+    if rows[0] == 0 and "quantity" not in export.lines:
+        _log.info("no column gives a quantity, so each order line counts as 1")
     for row in rows:
         if (product := export.lines.text(row, "product")) not in demand:
             for held in export.stock_rows(row):
                 stock[held] = (
                     export.stock_location(held),
                     product,
-                    export.stock.whole(held, "quantity"),
+                    export.stock.whole(held, "stock"),
                 )
         demand[product] += _quantity(export.lines, row)
     held_rows = [stock[row] for row in sorted(stock)]
@@ -130,6 +136,8 @@ def _ftsp(export: Export, rows: Sequence[int], name: str) -> Instance:
 def _mprrp(export: Export, rows: Sequence[int], name: str) -> Instance:
     layout, stock, demand = _inventory(export, rows)
     lines, weights = export.lines, dict[str, float]()
+    if rows[0] == 0 and "weight" in lines:
+        _log.info("the weight is that of one unit; for a whole line's, give --column size=HEADER")
     for row in rows:
         sources = [(lines, row), *((export.stock, held) for held in export.stock_rows(row))]
         given = [(t, r) for t, r in sources if t is not None and not t.blank(r, "weight")]
@@ -202,12 +210,12 @@ _TIMES = (*PLACE_FIELDS, *Tote._fields[2:])
 NEEDS = {
     "routing": Needs(_routing, (), PLACE_FIELDS),
     "batching": Needs(_batching, ("order",), (*PLACE_FIELDS, "size", "quantity")),
-    "ftsp": Needs(_ftsp, ("product",), ("quantity",), ("product", "quantity")),
+    "ftsp": Needs(_ftsp, ("product",), ("quantity",), ("product", "stock")),
     "mprrp": Needs(
         _mprrp,
         ("product",),
         ("quantity", "weight", "size"),
-        ("product", "quantity"),
+        ("product", "stock"),
         ("location", "weight"),
     ),
     "mtsr": Needs(_mtsr, ("order", "tote"), _TIMES, ("tote",), _TIMES),

@@ -19,6 +19,7 @@ MOST_ROWS = 2_000_000
 _HEADER_WITHIN = 50  # rows that are not empty
 _NUMERIC = (
     "quantity",
+    "stock",
     "size",
     "weight",
     "x",

@@ -20,7 +20,7 @@ Builder = Callable[[Site, Windows], Any]
 
 _STEPS_FOR_HIGHS, _STEPS_FOR_CP_SAT = 10**5, 10**9
 _HORIZON_EXPONENT = 16
-_MOST_VARIABLES = 150_000  # about 1 GB in Pyomo and HiGHS
+_MOST_VARIABLES = 100_000  # about 1.2 GB in Pyomo and HiGHS
 _SECONDS_PER_VARIABLE = 3e-4
 
 
