@@ -17,8 +17,9 @@ from pickbound.instances.mprrp import MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.routing import RoutingInstance, closed_length, stops_of
 from pickbound.instances.schedule_rules import Schedule
+from pickbound.instances.tables.finding import Options
 from pickbound.instances.tables.importing import groups
-from pickbound.instances.tables.table import Options, Table
+from pickbound.instances.tables.table import Table
 from pickbound.runtime.result import Result
 
 Row = dict[str, Any]

@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 from pickbound import methods as known_methods
@@ -18,14 +19,15 @@ from pickbound.runtime.versions import versions
 from pickbound.studies import store
 from pickbound.studies.entrants import Entrant, Folder, Function, Own, entrants_of
 from pickbound.studies.schedulers import locally, on_dask
-from pickbound.studies.study import Study, read_study
+from pickbound.studies.study import Study, study_of, write_results
 from pickbound.studies.supervisor import Limits
-from pickbound.studies.task import Task
+from pickbound.studies.task import Outcome, Task
 from pickbound.version import VERSION
 
 Key = tuple[str, str, int]
 
 _GRACE_SHARE, _GRACE_SECONDS = 0.25, 5.0
+_SHARE_FOR_THE_TABLE = 0.05  # of the time
 
 
 def bench(
@@ -108,7 +110,8 @@ def bench(
             )
 
     with store.locked(folder := make_folder(out)):
-        runs = store.read_runs(folder, store.join_plan(folder, plan), repair=True)
+        plan = store.join_plan(folder, plan)
+        runs = store.read_runs(folder, plan, repair=True)
         done = {(run["file"], run["method"], run["seed"]) for run in runs}
         left = [key for key in wanted if key not in done]
         limits = Limits(settings["hard_limit"] or math.inf, settings["memory_limit"])
@@ -118,16 +121,33 @@ def bench(
             if remote
             else locally(tasks(left), limits, jobs)
         )
-        report = on_progress or (lambda *_: None)
-        report(count := len(wanted) - len(left), len(wanted))
         with closing(outcomes):
-            for (file, method, seed), outcome in outcomes:
-                store.append_run(folder, {"file": file, "method": method, "seed": seed, **outcome})
-                report(count := count + 1, len(wanted))
+            for count in _recorded(outcomes, folder, plan, runs):
+                if on_progress is not None:
+                    on_progress(len(wanted) - len(left) + count, len(wanted))
         from pickbound.studies.report import write_outputs
 
-        write_outputs(study := read_study(folder))
+        write_outputs(study := study_of(folder, plan, runs))
     return study
+
+
+def _recorded(
+    outcomes: Iterator[tuple[Key, Outcome]],
+    folder: Path,
+    plan: store.Record,
+    runs: list[store.Record],
+) -> Iterator[int]:
+    """Save each run, and count them from 0. The table follows as often as that costs little."""
+    yield 0
+    due = 0.0
+    for count, ((file, method, seed), outcome) in enumerate(outcomes, start=1):
+        runs.append(
+            store.append_run(folder, {"file": file, "method": method, "seed": seed, **outcome})
+        )
+        if (began := perf_counter()) >= due:
+            write_results(study_of(folder, plan, runs))
+            due = began + (perf_counter() - began) / _SHARE_FOR_THE_TABLE
+        yield count
 
 
 def _settings(

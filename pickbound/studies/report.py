@@ -9,13 +9,12 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from pickbound.instances.formats.csv_text import format_csv
 from pickbound.instances.formats.files import write_text
 from pickbound.plots.style import save, styled
 from pickbound.studies import markup, summaries
 from pickbound.studies.charts import Charts
 from pickbound.studies.store import Record
-from pickbound.studies.study import COLUMNS, Study
+from pickbound.studies.study import Study, write_results
 from pickbound.studies.summaries import FAILED, Summary, grouped
 
 _MOST_LISTED = 2000
@@ -23,9 +22,7 @@ _MOST_LISTED = 2000
 
 def write_outputs(study: Study) -> None:
     folder = study.folder
-    write_text(
-        folder / "results.csv", format_csv(COLUMNS, ([r[c] for c in COLUMNS] for r in study.rows))
-    )
+    write_results(study)
     problems = {problem: rows for (problem,), rows in grouped(study.rows, "problem").items()}
     tables = {problem: _tables(study, rows) for problem, rows in problems.items()}
     titled = [(t, f"{problem}: {t.title.lower()}") for problem in tables for t in tables[problem]]

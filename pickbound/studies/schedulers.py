@@ -10,6 +10,7 @@ from pickbound.extras import require
 from pickbound.instances.errors import InputError
 from pickbound.studies.supervisor import Limits, Supervisor, supervised
 from pickbound.studies.task import Outcome, Task, failure
+from pickbound.version import VERSION
 
 K = TypeVar("K")
 
@@ -62,7 +63,7 @@ def on_dask(
 
         def submit(count: int) -> None:
             for key, task in islice(tasks, count):
-                keys[future := client.submit(supervised, task, limits, pure=False)] = key
+                keys[future := client.submit(supervised, task, limits, VERSION, pure=False)] = key
                 running.add(future)
 
         submit(_IN_FLIGHT)

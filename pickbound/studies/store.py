@@ -118,10 +118,12 @@ def _run(line: bytes, plan: Record) -> Record:
     return dict.fromkeys(_OF_A_RUN) | run
 
 
-def append_run(folder: Path, run: Record) -> None:
+def append_run(folder: Path, run: Record) -> Record:
+    """Returns the run as `read_runs` will."""
     path = folder / "runs.jsonl"
     try:
         with path.open("ab") as file:
             file.write(json.dumps(run).encode() + b"\n")
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", file=str(path)) from None
+    return dict.fromkeys(_OF_A_RUN) | run

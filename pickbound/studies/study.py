@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from pickbound.certificates.record import TOLERANCES
+from pickbound.instances.formats.csv_text import format_csv
+from pickbound.instances.formats.files import write_text
 from pickbound.runtime.result import relative_gap
 from pickbound.studies.store import Record, read_plan, read_runs
 
@@ -40,8 +42,17 @@ class Study:
 def read_study(folder: str | PathLike[str]) -> Study:
     """The runs that a study's folder holds so far."""
     plan = read_plan(Path(folder))
+    return study_of(Path(folder), plan, read_runs(Path(folder), plan))
+
+
+def write_results(study: Study) -> None:
+    rows = ([row[column] for column in COLUMNS] for row in study.rows)
+    write_text(study.folder / "results.csv", format_csv(COLUMNS, rows))
+
+
+def study_of(folder: Path, plan: Record, all_runs: list[Record]) -> Study:
     by_file = defaultdict(list)
-    for run in read_runs(Path(folder), plan):
+    for run in all_runs:
         by_file[run["file"]].append(run)
     order = {label: k for k, label in enumerate(plan["methods"])}
     rows, contradictions = [], []
@@ -61,7 +72,7 @@ def read_study(folder: str | PathLike[str]) -> Study:
             rows.append(
                 {**about, **run, "best_bound": bound, "best_objective": objective, **values}
             )
-    return Study(Path(folder), rows, contradictions, plan)
+    return Study(folder, rows, contradictions, plan)
 
 
 def _best(instance: Record, runs: list[Record]) -> tuple[float | None, float | None, str]:

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import psutil
 
 from pickbound.studies.task import Outcome, Task, failure
+from pickbound.version import VERSION
 
 _POLL_SECONDS = 0.02
 _POLLS_PER_CENSUS = 25  # finding a process's children is slow
@@ -119,8 +120,10 @@ def _cause_of_death(code: int | None) -> str:
 _own = threading.local()
 
 
-def supervised(task: Task, limits: Limits) -> Outcome:
+def supervised(task: Task, limits: Limits, version: str) -> Outcome:
     """Run the task under this thread's own supervisor. It is what a Dask worker is given."""
+    if version != VERSION:
+        raise RuntimeError(f"a worker has pickbound {VERSION}, not {version}")
     if not hasattr(_own, "supervisor"):
         _own.supervisor = Supervisor()
     return _own.supervisor.run(task, limits)

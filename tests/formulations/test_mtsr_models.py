@@ -139,6 +139,12 @@ def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):
         assert scaled.form.violation(scaled.form.values()) <= 1e-6
 
 
+def test_a_bound_within_the_solvers_tolerance_is_not_rounded_up():
+    site = site_of(pickbound.generate("mtsr", size="I-1"))
+    scaled = Scaled(model.stations_model, site, 700, 0.5, Clock(None))
+    assert [scaled.seconds(b) for b in (1200.0000009, 1199.9999991, 1200.2)] == [600, 600, 600.5]
+
+
 def test_dropping_a_tote_keeps_the_shortcut_by_its_rack():
     """The quick way to rack a leads by rack b, where the robot has work anyway."""
     table = np.array([[0, 50, 1], [1, 0, 50], [1, 1, 0]])

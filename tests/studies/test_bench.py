@@ -128,6 +128,7 @@ def test_a_killed_study_resumes_with_one_row_a_run(gate, cli, tmp_path):
         until(lambda: len(gate()) == 3 and len(pickbound.read_study("s").rows) == 2)
         assert "another study is running" in cli(*command).err
         study.send_signal(signal.SIGKILL)
+    assert table("s")[0]["seed"] == "0"
     worker = gate()[-1][1]
     until(lambda: not psutil.pid_exists(worker) or psutil.Process(worker).status() == "zombie")
     with open("s/runs.jsonl", "a") as file:

@@ -5,7 +5,7 @@ from itertools import combinations
 import pyomo.environ as pyo
 
 from pickbound.formulations.mtsr.arcs import is_pickup
-from pickbound.formulations.mtsr.model import arcs_model
+from pickbound.formulations.mtsr.model import arcs_model, variables
 from pickbound.formulations.mtsr.reading import get_timetable
 from pickbound.formulations.mtsr.retiming import queues, retimed
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
@@ -16,9 +16,15 @@ from pickbound.instances.schedule_rules import sooner
 from pickbound.tours.schedules.site import RIDE, STEPS, Site, orders_of, site_of
 from pickbound.tours.schedules.timetable import Timetable, solution_of, timetable_of
 
+_MOST_VARIABLES = 500_000
+
 
 def build(instance: MtsrInstance) -> pyo.ConcreteModel:
     site = site_of(instance)
+    if (count := variables(site)) > _MOST_VARIABLES:
+        raise InputError(
+            f"the model would have some {count:,} variables; the limit is {_MOST_VARIABLES:,}"
+        )
     windows = Windows(site, safe_horizon(site))
     if windows.empty:
         raise InputError("the instance is infeasible: no robot reaches a tote by its latest time")

@@ -84,7 +84,8 @@ def _sheets(raw: bytes, wanted: str | None) -> list[Reading]:
         raise
     except Exception:  # a damaged archive can fail in any of the libraries beneath
         raise InputError("not an .xlsx workbook that can be read") from None
-    names = [sheet.title for sheet in book.worksheets]
+    if not (names := [sheet.title for sheet in book.worksheets]):
+        raise InputError("the workbook has no sheet of cells")
     if wanted is not None and len(names) > 1 and wanted not in names:
         raise InputError(unknown("sheet", wanted, names))
     chosen = [name for name in names if name == wanted] or names

@@ -9,10 +9,11 @@ from typing import Any
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.instances.tables.finding import Options
 from pickbound.instances.tables.floors import PLACE_FIELDS, Floor, read_floor
 from pickbound.instances.tables.headers import FIELDS
 from pickbound.instances.tables.problems import NEEDS, Export
-from pickbound.instances.tables.table import Options, Table
+from pickbound.instances.tables.table import Table
 
 _TIME_OF_DAY = re.compile(r"[T ,]+\d{1,2}:\d\d.*")
 

@@ -2,21 +2,20 @@
 
 import logging
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
-from itertools import chain, islice
+from collections.abc import Collection
+from itertools import chain
 from os import PathLike
 from typing import Any
 
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, in_file, shown
-from pickbound.instances.tables.cells import Cell, Reading, readings
+from pickbound.instances.tables.cells import Cell, Reading
+from pickbound.instances.tables.finding import Options, filled, find_header, no_column
 from pickbound.instances.tables.headers import columns_for
 from pickbound.instances.tables.numbers import evident_marks, value_of
 
 MOST_ROWS = 2_000_000
 
-_HEADER_WITHIN = 50  # rows that are not empty
 _NUMERIC = (
     "quantity",
     "stock",
@@ -34,16 +33,6 @@ _NUMERIC = (
 _log = logging.getLogger("pickbound")
 
 
-@dataclass(frozen=True)
-class Options:
-    """What a user says where a table cannot say it itself."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-
 class Table:
     """Rows are addressed from 0. `label` names a source that is no file."""
 
@@ -59,12 +48,11 @@ class Table:
         self.file = str(source) if isinstance(source, str | PathLike) else label
         self._numbers: list[int] = []
         with in_file(self.file):
-            reading, header, chosen = _find_header(source, required, optional, options)
-            found = {f: columns_for(f, header, chosen) for f in (*required, *optional)}
+            header, found, reading, *_ = find_header(source, required, optional, options)
             cells = self._read(reading, header, {k for ks in found.values() for k in ks})
             self.header = header
-            self._names = {f: header[ks[0]] for f, ks in found.items() if ks}
-            self._cells = {f: _only(f, ks, header, cells) for f, ks in found.items() if ks}
+            self._names = {f: header[ks[0]] for f, ks in found.items()}
+            self._cells = {f: _only(f, ks, header, cells) for f, ks in found.items()}
         self._usual = "," if reading.delimiter == ";" else "."
         self._marks = self._decimal_marks(options.decimal)
         used = ", ".join(f"{f} from {shown(name)}" for f, name in self._names.items())
@@ -74,9 +62,9 @@ class Table:
         cells: dict[int, list[Cell]] = {k: [] for k in kept}
         width = max(k + 1 for k, name in enumerate(header) if name)
         for number, row in reading.rows:
-            if not _filled(row) or row[:width] == header[:width]:  # the header again, on a new page
+            if not filled(row) or row[:width] == header[:width]:  # the header again, on a new page
                 continue
-            if reading.delimiter and _filled(row[width:]) and len(row) > len(header):
+            if reading.delimiter and filled(row[width:]) and len(row) > len(header):
                 cause = f"has {len(row)} cells under {width} headers"
                 cause += f"; is a {shown(reading.delimiter)} not in quotes?"
                 raise InputError(cause, f"row {number}")
@@ -107,7 +95,7 @@ class Table:
         )
 
     def missing(self, name: str) -> InputError:
-        return InputError(_no_column(name, self.header), file=self.file)
+        return InputError(no_column(name, self.header), file=self.file)
 
     def has_header(self, header: str) -> bool:
         return bool(columns_for("", self.header, {"": header}))
@@ -170,62 +158,6 @@ class Table:
         raise self.error(
             row, name, f"{shown(cell)} could be {either}; give the decimal mark, with --decimal"
         )
-
-
-def _filled(cells: list[Cell]) -> bool:
-    return any(cell != "" for cell in cells)
-
-
-def _find_header(
-    source: Any, required: Collection[str], optional: Collection[str], options: Options
-) -> tuple[Reading, list[str], dict[str, str]]:
-    """The row, under any delimiter and on any sheet, that names the most fields."""
-    found, complaint = [], None
-    for reading in readings(source, options.encoding, options.sheet):
-        head: list[tuple[int, list[Cell]]] = []
-        try:
-            head.extend(islice((row for row in reading.rows if _filled(row[1])), _HEADER_WITHIN))
-            failure = None
-        except InputError as error:  # it matters only if this turns out to be the right reading
-            complaint = failure = error
-        for k, (_, row) in enumerate(head):
-            header = [str(cell) for cell in row]
-            # A choice is for the tables that have such a column; the others keep their own.
-            chosen = {f: h for f, h in options.columns.items() if columns_for(f, header, {f: h})}
-            named = [bool(columns_for(f, header, chosen)) for f in (*required, *optional)]
-            score = (
-                all(named[: len(required)]),
-                sum(named),
-                len(header) > 1 or reading.delimiter == "\t",
-                -k,
-            )
-            found.append(
-                (
-                    score,
-                    reading._replace(rows=chain(head[k + 1 :], reading.rows)),
-                    header,
-                    chosen,
-                    failure,
-                )
-            )
-    if not found:
-        raise complaint or InputError("the table is empty")
-    score, reading, header, chosen, failure = max(found, key=lambda each: each[0])
-    if failure is not None:
-        raise failure
-    missing = [f for f in required if not columns_for(f, header, chosen)]
-    if missing := missing or [*optional][: not score[1]]:
-        header = header if score[1] else max((each[2] for each in found), key=len)
-        raise InputError(_no_column(missing[0], header))
-    if rivals := {each[1].sheet for each in found if each[0][:2] == score[:2]} - {reading.sheet}:
-        both = f"the sheets {shown(reading.sheet)} and {shown(min(rivals))}"
-        raise InputError(f"{both} both fit; choose one with --sheet")
-    return reading, header, chosen
-
-
-def _no_column(name: str, header: list[str]) -> str:
-    seen = ", ".join(shown(each) for each in header[:20] if each)
-    return f"no column for the {name} among {seen}; give --column {name}=HEADER"
 
 
 def _only(

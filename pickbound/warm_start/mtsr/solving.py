@@ -1,4 +1,4 @@
-"""Handing the scheduling models to HiGHS, in a unit of time that suits its tolerances."""
+"""Handing the scheduling models to a solver, in a unit of time that suits its tolerances."""
 
 import math
 from collections.abc import Callable
@@ -20,6 +20,7 @@ Builder = Callable[[Site, Windows], Any]
 
 _STEPS_FOR_HIGHS, _STEPS_FOR_CP_SAT = 10**5, 10**9
 _HORIZON_EXPONENT = 16
+_SOLVER_TOLERANCE = 1e-6
 _MOST_VARIABLES = 100_000  # about 1.2 GB in Pyomo and HiGHS
 _SECONDS_PER_VARIABLE = 3e-4
 
@@ -53,6 +54,12 @@ class Scaled:
             self.model.makespan.domain = pyo.NonNegativeIntegers
         self.form = LinearForm(self.model, clock)
 
+    def seconds(self, bound: float) -> float:
+        """A solver's bound, less its tolerance: a hair too much would round up a whole step."""
+        if self.whole and math.isfinite(bound):
+            return math.ceil(bound - 1000 * _SOLVER_TOLERANCE) * self.unit
+        return (bound - _SOLVER_TOLERANCE) * self.unit
+
 
 def relax(
     build: Builder, site: Site, below: float, run: Run, source: str, highs: bool
@@ -80,7 +87,7 @@ def relax(
     form.lower[makespan] = round(known) if scaled.whole else known
 
     def bounded(bound: float) -> None:
-        report(run, min(bound * scaled.unit, below), f"{solver} on {source}")
+        report(run, min(scaled.seconds(bound), below), f"{solver} on {source}")
 
     if highs or not scaled.whole:
         solver = "HiGHS"
@@ -132,7 +139,7 @@ def solve_whole(instance: MtsrInstance, site: Site, run: Run, name: str, warm_st
         offer_if_valid(instance, site, get_timetable(model, site, scaled.unit), run)
 
     def bounded(bound: float) -> None:
-        report(run, bound * scaled.unit, f"HiGHS on the model of {name}")
+        report(run, scaled.seconds(bound), f"HiGHS on the model of {name}")
 
     Mip(form, run.clock).solve(start, found, bounded)
     if not run.over and run.objective < horizon / 2:  # again, with a finer unit and smaller big-Ms
