@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from os import PathLike
 from typing import Any
 
@@ -32,10 +33,12 @@ def pick_list(instance: Instance, solution: Candidate) -> list[Row]:
 
 
 def _stops(instance: Instance, tour: Sequence[str]) -> Iterator[Row]:
-    walked, way = 0.0, [instance.layout.depot, *tour]
-    for number, leg in enumerate([0.0, *instance.layout._legs(way).tolist()]):
-        walked += leg
-        yield {"stop": number, "location": way[number], "walked": float(f"{walked:.12g}")}
+    way = [instance.layout.depot, *tour]
+    reached = [*zip(way, accumulate(instance.layout._legs(way).tolist(), initial=0.0), strict=True)]
+    if isinstance(instance, BatchingInstance) and (path := instance._policy_path(tour)):
+        reached[1:] = [(point.stop, point.walked) for point in path if point.stop is not None]
+    for number, (location, walked) in enumerate(reached):
+        yield {"stop": number, "location": location, "walked": float(f"{walked:.12g}")}
 
 
 def _routing(instance: RoutingInstance, solution: Solution) -> Iterator[Row]:
@@ -60,8 +63,6 @@ def _batching(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
             for location in instance._by_id[order].picks:
                 lines[location][order] += 1
         for stop in _stops(instance, batch["tour"]):
-            if instance.policy != "optimal":  # a policy does not take the shortest legs
-                del stop["walked"]
             for order, count in lines[stop["location"]].items():
                 yield {"batch": number, **stop, "order": order, "lines": count}
 

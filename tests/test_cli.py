@@ -64,6 +64,10 @@ def test_methods_lists_the_whole_table(cli):
     [
         (["solve", "absent.json"], "absent.json: cannot be read"),
         (["solve", EXAMPLE, "-m", "nope"], "unknown routing method 'nope'"),
+        (["solve", EXAMPLE, "--time-limit", "soon"], "--time-limit"),
+        (["solve", EXAMPLE, "--methd", "mip"], "--method"),
+        (["solve"], "see 'pickbound solve --help'"),
+        (["slove"], "slove"),
         (["solve", EXAMPLE, "-p", "x"], "expected NAME=VALUE"),
         (["solve", EXAMPLE, "-o", "absent/r.json"], "absent/r.json: cannot be written"),
         (["solve", EXAMPLE, "-o", EXAMPLE], "is the input file"),

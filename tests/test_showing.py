@@ -50,6 +50,18 @@ def test_no_rack_stands_on_the_path(rng):
         assert not ((along > rack.min(axis=0)) & (along < rack.max(axis=0))).all(axis=1).any()
 
 
+def test_under_a_policy_the_picture_and_the_list_follow_the_policy():
+    points = {"d": [0, 0], "a": [0, 1], "b": [4, 2]}
+    layout = pickbound.AislesLayout([0, 4], [0, 10], points, "d")
+    instance = pickbound.BatchingInstance(layout, 1, [("1", 1, ["a", "b"])], "traversal")
+    solution = {"batches": [{"orders": ["1"], "tour": ["b", "a"]}]}
+    rows = pickbound.pick_list(instance, solution)
+    assert [(row["location"], row["walked"]) for row in rows] == [("a", 1), ("b", 10 + 4 + 8)]
+    [axes] = pickbound.plot(instance, solution).axes
+    [line] = (line for line in axes.lines if line.get_label().startswith("Batch"))
+    assert np.abs(np.diff(line.get_xydata(), axis=0)).sum() == pytest.approx(28, rel=0.02)
+
+
 def test_a_bad_picture_name_is_refused_before_solving(cli):
     code, out, err = cli("solve", ROOT / "examples/routing.json", "--plot", "map.gif")
     assert (code, out, err) == (

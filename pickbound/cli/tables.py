@@ -1,5 +1,7 @@
 """The command that turns a warehouse's tables into instances."""
 
+import logging
+from collections.abc import Container
 from pathlib import Path
 from typing import Annotated
 
@@ -81,8 +83,18 @@ def import_tables(
                 )
             )
             make_folder(out)
+            _mention_others(out, files)
         for path in files:
             check_output(path, Path(layout), orders, locations, stock)
     for path, instance in files.items():
         pickbound.write(instance, path)
         print(path)
+
+
+def _mention_others(folder: Path, written: Container[Path]) -> None:
+    """They may be the user's own, so they stay; but a study of the folder would take them in."""
+    if others := sorted(path.name for path in folder.glob("*.json") if path not in written):
+        more = f" and {len(others) - 1} more" if len(others) > 1 else ""
+        logging.getLogger("pickbound").info(
+            "%s also holds %s%s, not from this import", folder, others[0], more
+        )

@@ -9,7 +9,7 @@ from pickbound.instances.base import Instance, Solution
 from pickbound.instances.errors import InputError, shown, unknown
 from pickbound.instances.layouts import Layout
 from pickbound.instances.loads import in_whole_units
-from pickbound.instances.policies import POLICIES, Block
+from pickbound.instances.policies import POLICIES, Block, Waypoint
 from pickbound.instances.routing import length_through, stops_of
 
 _MOST_ORDERS = 100_000
@@ -111,6 +111,12 @@ class BatchingInstance(Instance):
         stops = stops_of(self.layout, (pick for order in orders for pick in order.picks))
         length = length_through(self.layout, tour, f"{place}.tour", stops)
         return length if self._block is None else self._block.walk(self.policy, stops).length
+
+    def _policy_path(self, tour: Sequence[str]) -> list[Waypoint] | None:
+        """The way that the policy takes past a batch's stops, whatever their order in the tour."""
+        if self._block is None:
+            return None
+        return self._block.path(self.policy, stops_of(self.layout, tour))
 
     def _plain(self, solution: Mapping[str, Any]) -> Solution:
         return {

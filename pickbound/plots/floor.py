@@ -75,22 +75,16 @@ class FloorPlan:
         x, y = np.array([self.points[name] for name in locations]).reshape(-1, 2).T
         axes.plot(x, y, **{"marker": "o", "linestyle": "", "zorder": 4, **looks})
 
-    def walk(
-        self, axes: Any, tour: Sequence[str], colour: str, lane: float = 1, **looks: Any
-    ) -> None:
-        """The path really walked, with an arrow on each long stretch."""
-        way = (
-            self.layout.walk(tour)
-            if self._edges or self._racks
-            else [self.layout.depot, *tour, self.layout.depot]
-        )
-        scale = self._extent / [
-            1,
-            self.shape,
-        ]  # so that a unit is as long on paper in both directions
-        path = _straightened(
-            np.array([self.points[p] if isinstance(p, str) else p for p in way]) / scale
-        )
+    def way(self, tour: Sequence[str]) -> list[Any]:
+        """The points of the shortest way along the tour."""
+        depot = self.layout.depot
+        way = self.layout.walk(tour) if self._edges or self._racks else [depot, *tour, depot]
+        return [self.points[place] if isinstance(place, str) else place for place in way]
+
+    def walk(self, axes: Any, way: list[Any], colour: str, lane: float = 1, **looks: Any) -> None:
+        """A path through the points, with an arrow on each long stretch."""
+        scale = self._extent / [1, self.shape]  # a unit is then as long on paper along x and y
+        path = _straightened(np.array(way) / scale)
         steps = np.diff(path, axis=0)
         lengths = np.hypot(*steps.T)
         right = steps[:, ::-1] * [1, -1] / lengths[:, None] * _LANE * lane

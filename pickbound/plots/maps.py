@@ -1,6 +1,7 @@
 """Tours on the floor plan: routing, the family TSP, and batches."""
 
 import math
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -32,13 +33,10 @@ def _finished(figure: Figure, plan: FloorPlan) -> Figure:
 def tour(instance: RoutingInstance | FtspInstance, solution: Solution | None) -> Figure:
     routing = isinstance(instance, RoutingInstance)
     places = instance.stops if isinstance(instance, RoutingInstance) else instance.candidates
-    figure, stops = (
-        _canvas(plan := FloorPlan(instance.layout, places)),
-        (solution or {}).get("tour", []),
-    )
-    [axes] = figure.axes
+    plan, stops = FloorPlan(instance.layout, places), (solution or {}).get("tour", [])
+    [axes] = (figure := _canvas(plan)).axes
     if stops:
-        plan.walk(axes, stops, colour(0), label="Path, with its stops in order")
+        plan.walk(axes, plan.way(stops), colour(0), label="Path, with its stops in order")
         plan.number(axes, stops, colour(0))
     if others := sorted(set(places) - set(stops)):
         label = "Picks" if routing else "Other stock of the wanted products" if stops else "Stock"
@@ -50,23 +48,31 @@ def batches(instance: BatchingInstance, solution: Solution | None) -> Figure:
     places = dict.fromkeys(pick for order in instance.orders for pick in order.picks)
     plan, carts = FloorPlan(instance.layout, places), (solution or {}).get("batches", [])
     if len(carts) > _MOST_ON_ONE_FLOOR:
-        return _panels(plan, carts)
+        return _panels(instance, plan, carts)
     [axes] = (figure := _canvas(plan)).axes
     for k, cart in enumerate(carts):
-        plan.walk(
-            axes, cart["tour"], colour(k), 0.8 + 0.7 * k, linewidth=1.1, label=_label(k, cart)
-        )
-        plan.number(axes, cart["tour"], colour(k))
+        stops, way = _walked(instance, plan, cart["tour"])
+        plan.walk(axes, way, colour(k), 0.8 + 0.7 * k, linewidth=1.1, label=_label(k, cart))
+        plan.number(axes, stops, colour(k))
     if not carts:
         plan.mark(axes, places, color=colour(1), markerfacecolor="white", label="Picks")
     return _finished(figure, plan)
+
+
+def _walked(
+    instance: BatchingInstance, plan: FloorPlan, stops: list[str]
+) -> tuple[list[str], list[Any]]:
+    """A batch's stops in the order reached, and the points of its way."""
+    if (path := instance._policy_path(stops)) is None:
+        return stops, plan.way(stops)
+    return [point.stop for point in path if point.stop is not None], [point[:2] for point in path]
 
 
 def _label(number: int, cart: Solution) -> str:
     return f"Batch {number + 1}: {len(cart['orders'])} order{'s' * (len(cart['orders']) != 1)}"
 
 
-def _panels(plan: FloorPlan, carts: list[Solution]) -> Figure:
+def _panels(instance: BatchingInstance, plan: FloorPlan, carts: list[Solution]) -> Figure:
     """Many paths on one floor could not be followed, so each batch gets a small floor."""
     count = min(len(carts), _MOST_PANELS)
     columns = min(count, math.ceil(math.sqrt(count * plan.shape)))
@@ -85,8 +91,9 @@ def _panels(plan: FloorPlan, carts: list[Solution]) -> Figure:
     )
     for k, cart in enumerate(carts[:count]):
         plan.draw(axes := figure.add_subplot(grid[k]), small=True)
-        plan.walk(axes, cart["tour"], colour(k), 2, linewidth=0.9)
-        plan.mark(axes, cart["tour"], color=colour(k), markersize=3)
+        stops, way = _walked(instance, plan, cart["tour"])
+        plan.walk(axes, way, colour(k), 2, linewidth=0.9)
+        plan.mark(axes, stops, color=colour(k), markersize=3)
         axes.set_title(_label(k, cart), fontsize=7, pad=1)
     if count < len(carts):
         figure.supxlabel(f"The first {count} of {len(carts)} batches", y=-0.1 / height)

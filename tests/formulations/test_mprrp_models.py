@@ -1,10 +1,15 @@
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import pickbound
 from pickbound.formulations.mprrp import pricing, trip_model
-from pickbound.tours.fleet import Fleet
+from pickbound.formulations.mprrp.master import TripMaster
+from pickbound.runtime.clock import Clock
+from pickbound.runtime.run import Run
+from pickbound.tours.fleet import Fleet, Trip
 from pickbound.warm_start import mprrp as exact
 from tests import brute_force
 from tests.formulations.test_complete_models import broken_constraints
@@ -27,6 +32,36 @@ def test_the_master_equals_enumeration(rng):
     optimum = brute_force.mprrp(instance)
     assert_proves(instance, optimum)
     assert_proves(instance, optimum, "cg", params=COLD)
+
+
+def every_solution(fleet):
+    """Each way to split the units into trips that fit, in each order and with each kind."""
+    units = fleet.nearest_units()
+    for order, cuts in product(set(permutations(units)), product([0, 1], repeat=len(units) - 1)):
+        parts = [tuple(part.tolist()) for part in np.split(order, np.flatnonzero(cuts) + 1)]
+        able = [[k for k in fleet.kinds if fleet.load(part) <= fleet.rooms[k]] for part in parts]
+        yield from (list(map(Trip, kinds, parts)) for kinds in product(*able))
+
+
+def test_no_rounding_or_capacity_cut_excludes_a_solution():
+    rounded = separated = tight = 0
+    for rng in map(np.random.default_rng, range(60)):
+        fleet = Fleet(instance := random_mprrp(rng, 3, most=2))
+        if fleet.demand.sum() > 4 or not fleet.total:
+            continue
+        run = Run(instance, Clock(None))
+        run.offer(fleet.solution(fleet.first_trips()))
+        master = TripMaster(fleet, run)
+        rounded += sum(len(set(cut.worth)) > 1 for cut in master.cuts)
+        # One trip for everything, whatever it weighs, breaks the capacity cuts.
+        master.add([Trip(0, tuple(fleet.nearest_units()))])
+        broken = master.broken_cuts(np.append(np.zeros(len(fleet.kinds)), 1.0))
+        separated += len(broken)
+        cuts = master.cuts + broken
+        least = np.min([master._in_cuts(s, cuts).sum(axis=0) for s in every_solution(fleet)], 0)
+        assert (least >= [cut.least for cut in cuts]).all()
+        tight += (least == [cut.least for cut in cuts]).sum()
+    assert min(rounded, separated, tight) >= 10
 
 
 def test_an_optimum_may_need_more_tours_than_weight_over_capacity():

@@ -1,10 +1,12 @@
+from itertools import pairwise
+
 import pytest
 from hypothesis import given
 
 import pickbound
 from pickbound import AislesLayout, InputError, RoutingInstance
 from pickbound.instances.policies import POLICIES, Block
-from tests.strategies import random_aisles, random_routing, seeds
+from tests.strategies import one_block, random_aisles, random_routing, seeds
 
 POINTS = {"a": [0, 3], "b": [2, 4], "c": [2, 6], "e": [4, 9], "f": [6, 1], "g": [8, 2]}
 
@@ -41,6 +43,18 @@ def test_a_policy_walks_at_least_as_far_as_its_tour_is_long(rng):
         assert verdict.objective <= walk.length + 1e-9
     assert walks["largest_gap"].length <= walks["midpoint"].length + 1e-9
     assert walks["combined"].length <= min(walks["return"].length, walks["traversal"].length) + 1e-9
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@given(rng=seeds)
+def test_a_policys_path_keeps_to_aisles_and_cross_aisles(policy, rng):
+    layout, stops = one_block(rng, 7), list("1234567")
+    path = Block(layout).path(policy, stops)
+    assert path[0][:2] == path[-1][:2] == layout.locations["0"]
+    assert sorted(p.stop for p in path if p[:2] == layout.locations.get(p.stop)) == stops
+    for a, b in pairwise(path):
+        across = a.y == b.y and any(front <= a.y <= back for front, back in layout.cross_aisles)
+        assert across or (a.x == b.x and a.x in layout.aisles)
 
 
 def test_several_blocks_are_refused():

@@ -319,3 +319,13 @@ def test_chosen_columns_go_before_coordinates():
     row, columns = {"Alley": "A02", "Nr": 1, "x": 0, "y": 9}, {"aisle": "Alley", "position": "Nr"}
     instance = from_tables("routing", "aisles=3,positions=3", [row], columns=columns)
     assert instance.layout.locations["A02-1"] == (3, 1.5)
+
+
+def test_files_of_an_earlier_split_stay_and_are_mentioned(cli, tmp_path):
+    command = ["import", "routing", "--layout", "aisles=2,positions=9", "--orders", "o.csv"]
+    command += ["--split", "wave", "-o", "waves"]
+    (tmp_path / "o.csv").write_text("wave,location\nw1,A-1\nw2,B-2\n")
+    assert "also holds" not in cli(*command).err
+    (tmp_path / "o.csv").write_text("wave,location\nw1,A-3\n")
+    assert "waves also holds w2.json, not from this import" in cli(*command).err
+    assert pickbound.read("waves/w2.json").picks == ("B-2",)
