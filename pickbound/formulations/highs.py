@@ -29,6 +29,7 @@ _MOST_RESCALINGS = 4
 _DUAL, _PRIMAL = 1, 4
 _TRIAL_PIVOTS = 40
 _NO_LIMIT = 2**31 - 1
+_MOST_ENTRIES_FOR_CENTRE = 100_000
 
 
 class LpSolution(NamedTuple):
@@ -293,6 +294,8 @@ class Mip(_Loaded):
         highs.cbMipInterrupt.subscribe(self._stop_if_expired)
         # The default gaps would call a worse solution optimal.
         self._set(mip_rel_gap=0.0, mip_abs_gap=0.0, time_limit=self.clock.remaining)
+        # HiGHS does not look at the clock while it finds the centre, which takes seconds if large.
+        self._set(mip_find_analytic_centre=len(form.matrix.value) <= _MOST_ENTRIES_FOR_CENTRE)
         status = self._run()
         info = highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
