@@ -33,6 +33,9 @@ from pickbound.tours.schedules.timetable import Timetable, solution_of, timetabl
 _HOT, _COLD = 0.6, 0.03
 """Temperatures, as shares of the time that a tote takes the robots, divided by the totes."""
 
+_EASY_LOAD, _MOST_HEATING = 6, 12
+"""Beyond so many totes a robot, robots are the bottleneck, and longer routes need more heat."""
+
 _FIRST_WORK, _LAST_WORK = 0.02, 0.004
 """What a second of travel or picking costs, in seconds of lateness."""
 
@@ -84,6 +87,8 @@ class Search:
             np.full(1, np.inf),
         )
         self._scale = float(site.tail[::STEPS].mean() - site.loop) if site.totes else 0.0
+        load = site.totes / max(site.robots, 1)
+        self._heating = min(max(1.0, (load / _EASY_LOAD) ** 3), _MOST_HEATING)
         self.least = float(site.earliest[STORE::STEPS].max(initial=0))
         self.restart(first)
 
@@ -114,7 +119,9 @@ class Search:
             yield
         for count, progress in stages if self.makespan > goal else ():
             before = self.makespan
-            heat = self._scale / self.site.totes * temperature(_HOT, _COLD, progress)
+            heat = (
+                self._heating * self._scale / self.site.totes * temperature(_HOT, _COLD, progress)
+            )
             work = _FIRST_WORK * (_LAST_WORK / _FIRST_WORK) ** progress
             stage = _Stage(count, goal, heat, work, _HASTE * self._scale, _AIM, _BLINK)
             _anneal(self.site, self._state, stage, self._rng)
