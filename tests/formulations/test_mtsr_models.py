@@ -215,3 +215,20 @@ def test_class_means_equal_the_papers(name):
     results = [pickbound.solve(pickbound.read(path), time_limit=None) for path in paths]
     assert {result.status for result in results} == {"optimal"}
     assert statistics.mean(result.objective for result in results) == close(float(mean))
+
+
+@pytest.mark.skipif(not (DATA / "mtsr").exists(), reason="no benchmark data")
+@pytest.mark.parametrize("number", range(10))
+def test_class_i8_contains_class_i7_so_its_published_mean_is_too_low(number):
+    smaller, larger = (pickbound.read(DATA / f"mtsr/small/I-{k}_{number}.json") for k in (7, 8))
+    schedule, kept = pickbound.solve(larger, time_limit=None), {t.id for t in smaller.totes}
+    stations, rides, routes = (schedule.solution[key] for key in ("stations", "totes", "robots"))
+    stops = {(tote, stations[order.id]) for order in smaller.orders for tote in order.totes}
+    assert stops == {(t, pick["station"]) for t in kept for pick in rides[t]["picks"]}
+    struck = {
+        "stations": {order.id: stations[order.id] for order in smaller.orders},
+        "totes": {tote: rides[tote] for tote in kept},
+        "robots": [[task for task in route if task["tote"] in kept] for route in routes],
+    }
+    assert pickbound.check(smaller, struck).objective <= schedule.objective
+    assert schedule.objective == schedule.bound == (687 if number == 7 else 684)
