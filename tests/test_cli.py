@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -81,6 +82,20 @@ def test_bad_input_gets_one_line_and_exit_code_2(cli, arguments, message, tmp_pa
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert message in err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_closed_pipe_costs_no_file(tmp_path):
+    orders = ["--layout", "aisles=12,positions=40", "--orders", ROOT / "examples/tables/orders.csv"]
+    for arguments in (
+        ["import", "routing", *orders, "--split", "wave", "-o", "."],
+        ["solve", "2.json", "-o", "r.json", "--pick-list", "p.csv", "--plot", "m.svg"],
+    ):
+        reader, writer = os.pipe()
+        os.close(reader)
+        command = [sys.executable, "-u", "-m", "pickbound", *arguments]
+        subprocess.run(command, stdout=writer, cwd=tmp_path, check=False)
+        os.close(writer)
+    assert sorted(os.listdir(tmp_path)) == ["1.json", "2.json", "m.svg", "p.csv", "r.json"]
 
 
 def test_progress_goes_to_stderr(capsys, monkeypatch):

@@ -113,15 +113,14 @@ def solve(
     try:
         if out is not None:
             pickbound.write(result, out)
+        if result.solution is not None and pick_list is not None:
+            showing.write_pick_list(pick_list, showing.pick_list_text(instance, result))
+        if result.solution is not None and plot is not None:
+            pickbound.plot(instance, result, plot)
     finally:  # a full disk or a closed pipe must not cost both copies of the answer
         print(json.dumps(result.to_dict()) if as_json else output.summary(result))
     if result.solution is None and (plot or pick_list):
         typer.echo("pickbound: there is no solution to draw or list", err=True)
-        return
-    if pick_list is not None:
-        showing.write_pick_list(pick_list, showing.pick_list_text(instance, result))
-    if plot is not None:
-        pickbound.plot(instance, result, plot)
 
 
 @app.command()

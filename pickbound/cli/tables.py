@@ -88,7 +88,7 @@ def import_tables(
             check_output(path, Path(layout), orders, locations, stock)
     for path, instance in files.items():
         pickbound.write(instance, path)
-        print(path)
+    print(*files, sep="\n")  # last, so that a closed pipe costs no file
 
 
 def _mention_others(folder: Path, written: Container[Path]) -> None:
