@@ -13,7 +13,7 @@ from pickbound.plots.floor import FloorPlan
 from pickbound.plots.style import colour
 
 _WIDTH = 7.0
-_MOST_ON_ONE_FLOOR = 5
+_MOST_ON_ONE_FLOOR, _MOST_STOPS_ON_ONE_FLOOR = 5, 80
 _MOST_PANELS = 96
 
 
@@ -47,7 +47,8 @@ def tour(instance: RoutingInstance | FtspInstance, solution: Solution | None) ->
 def batches(instance: BatchingInstance, solution: Solution | None) -> Figure:
     places = dict.fromkeys(pick for order in instance.orders for pick in order.picks)
     plan, carts = FloorPlan(instance.layout, places), (solution or {}).get("batches", [])
-    if len(carts) > _MOST_ON_ONE_FLOOR:
+    crowded = sum(len(cart["tour"]) for cart in carts) > _MOST_STOPS_ON_ONE_FLOOR
+    if len(carts) > (1 if crowded else _MOST_ON_ONE_FLOOR):
         return _panels(instance, plan, carts)
     [axes] = (figure := _canvas(plan)).axes
     for k, cart in enumerate(carts):
@@ -77,7 +78,7 @@ def _panels(instance: BatchingInstance, plan: FloorPlan, carts: list[Solution]) 
     count = min(len(carts), _MOST_PANELS)
     columns = min(count, math.ceil(math.sqrt(count * plan.shape)))
     rows, side = math.ceil(count / columns), max(1.35, _WIDTH / columns)
-    figure = Figure(figsize=(columns * side, rows * (side * plan.shape + 0.2) + 0.5))
+    figure = Figure(figsize=(columns * side, rows * (side * plan.shape + 0.2) + 0.65))
     height = figure.get_figheight()
     grid = figure.add_gridspec(
         rows,
@@ -85,7 +86,7 @@ def _panels(instance: BatchingInstance, plan: FloorPlan, carts: list[Solution]) 
         left=0,
         right=1,
         bottom=0.1 / height,
-        top=1 - 0.55 / height,
+        top=1 - 0.7 / height,
         wspace=0.04,
         hspace=0.2 / (side * plan.shape),
     )

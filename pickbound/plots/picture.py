@@ -74,5 +74,5 @@ def _title(instance: Instance, result: Any, solution: Any, measure: str) -> str:
         proof = f"bound {result.bound:,.7g}, gap {100 * (gap or 0):.2g}%"
         title += f", {'proven optimal' if result.status == 'optimal' else proof}"
     if (policy := getattr(instance, "policy", "optimal")) != "optimal":
-        title += f", under the {policy.replace('_', ' ')} policy"
+        title += f"\nunder the {policy.replace('_', ' ')} policy"
     return title
