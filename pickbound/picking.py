@@ -18,9 +18,7 @@ from pickbound.instances.mprrp import MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.routing import RoutingInstance, closed_length, stops_of
 from pickbound.instances.schedule_rules import Schedule
-from pickbound.instances.tables.finding import Options
-from pickbound.instances.tables.importing import groups
-from pickbound.instances.tables.table import Table
+from pickbound.instances.tables.tours import read_tours
 from pickbound.runtime.result import Result
 
 Row = dict[str, Any]
@@ -117,7 +115,7 @@ def saving(
     ----------
     against
         A solution or a result, or its file. Or locations in the order walked, as a list or a table
-        with a column for them; a location may come again, and a wave or batch is a tour of its own.
+        with a column for them; a location may come again, and each wave or cart is a tour.
         By default: the picks in the instance's order, with carts filled order by order.
     columns
         The header for a field of the table, where it is not a usual one.
@@ -147,32 +145,10 @@ def _tours(instance: Instance, against: Any, columns: dict[str, str]) -> list[Se
         return _as_listed(instance)
     if isinstance(against, list | tuple) and not any(isinstance(row, Mapping) for row in against):
         return [instance.layout._known(fields.identifiers(against, "against"))]
-    parts = ("day", "wave", "batch")
-    table = Table(against, ["location"], [*parts, "order"], Options(columns), "against")
-    [rows] = groups(table, None, "").values()
-    for by in filter(table.__contains__, parts[:2]):  # the instance may be one day's or one wave's
-        rows = groups(table, by, "").get(str(instance.name), rows)
-    found = defaultdict(list)
-    for row in rows:
-        found[tuple(table.text(row, by) for by in parts[1:] if by in table)].append(row)
-    tours = list(found.values())
-    if isinstance(instance, BatchingInstance):
-        _check_loads(instance, table, tours)
-    for row in (row for rows in tours for row in rows):
-        try:
-            instance.layout._require(table.text(row, "location"), "")
-        except InputError as error:
-            raise table.error(row, "location", error.cause) from None
-    return [[table.text(row, "location") for row in rows] for rows in tours]
-
-
-def _check_loads(instance: BatchingInstance, table: Table, tours: list[list[int]]) -> None:
-    if "batch" not in table and "wave" not in table:
-        raise table.missing("batch")
-    for rows in tours if "order" in table else ():
-        orders = {table.text(row, "order") for row in rows}
-        if sum(instance._units.get(order, 0) for order in orders) > instance._room:
-            raise table.error(rows[0], "order", "its batch is more than the cart holds")
+    if isinstance(instance, FtspInstance):
+        return read_tours(instance, against, columns, instance.candidates)
+    picks = [pick for tour in _as_listed(instance) for pick in tour]
+    return read_tours(instance, against, columns, picks)
 
 
 def _as_listed(instance: Instance) -> list[Sequence[str]]:

@@ -100,7 +100,31 @@ def test_a_table_of_waves_and_carts_is_narrowed_to_the_instances_wave():
     rows = [("1", "1", "b"), ("1", "2", "c"), ("2", "1", "c")]
     table = [dict(zip(("wave", "cart", "bin"), row, strict=True)) for row in rows]
     instance = pickbound.RoutingInstance(LINE, ["b", "c"], "1")
-    assert pickbound.saving(instance, {"tour": ["b", "c"]}, table).before == 6 + 14
+    best = {"tour": ["b", "c"]}
+    assert pickbound.saving(instance, best, table).before == 14
+    assert pickbound.saving(instance, best, table, {"batch": "cart"}).before == 6 + 14
+
+
+def test_other_rows_of_an_export_do_not_swell_the_saving():
+    floor, places = "aisles=2,positions=9", [(1, 5), (2, 7), (2, 7), (1, 5), (1, 9)]
+    table = [{"order": 1 + (k > 1), "aisle": a, "bay": b} for k, (a, b) in enumerate(places)]
+    first = pickbound.split_tables("routing", floor, table, "order")["1"]
+    best = pickbound.solve(first)
+    assert pickbound.saving(first, best, table).share == 0
+    first.name = "other"
+    with pytest.raises(
+        InputError, match="row 5, column 'aisle': the instance has nothing at '1-9'"
+    ):
+        pickbound.saving(first, best, table)
+    with pytest.raises(InputError, match="unknown column 'Route'"):
+        pickbound.saving(first, best, table, {"wave": "Route"})
+
+
+def test_batches_that_share_a_stop_both_show_their_number():
+    instance = pickbound.BatchingInstance(LINE, 1, [("1", 1, ["c"]), ("2", 1, ["c"])])
+    (figure := pickbound.plot(instance, pickbound.solve(instance))).draw_without_rendering()
+    one, other = (text.get_window_extent() for text in figure.axes[0].texts if text.get_text())
+    assert not one.overlaps(other)
 
 
 def test_carts_that_were_overfull_are_no_yardstick():

@@ -38,6 +38,15 @@ def named(params: list[str] | None, option: str = "--param") -> dict[str, str]:
     return found
 
 
+def chosen_columns(given: list[str] | None) -> dict[str, str]:
+    pairs = {pair for each in given or [] for pair in named([each], "--column").items()}
+    for field, header in sorted(pairs):
+        if dict(pairs)[field] != header:
+            how = f"for one table of an import, write orders.{field} or stock.{field}"
+            raise InputError(f"the {field} is given twice; {how}", "--column")
+    return named(given, "--column")
+
+
 def read_instance(file: Path, policy: str | None) -> "pickbound.Instance":
     from pickbound.certificates.library import PREFIX, load
 

@@ -13,7 +13,7 @@ from pickbound.cli.options import (
     Policy,
     TimeLimit,
     check_output,
-    named,
+    chosen_columns,
     read_instance,
     under,
 )
@@ -72,7 +72,7 @@ def pick_list(
     note = None
     if against is not None or instance.problem in ("routing", "batching"):
         note = output.saved(
-            pickbound.saving(instance, answer, against, named(column, "--column")), against
+            pickbound.saving(instance, answer, against, chosen_columns(column)), against
         )
     if out is None:
         typer.echo(text.encode(), nl=False)

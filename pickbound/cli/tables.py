@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import pickbound
-from pickbound.cli.options import Quiet, check_output, named
+from pickbound.cli.options import Quiet, check_output, chosen_columns
 from pickbound.instances.errors import InputError, unknown
 
 
@@ -31,7 +31,7 @@ def import_tables(
         str | None, typer.Option(help="What fills a cart: size, quantity, lines or orders.")
     ] = None,
     column: Annotated[
-        list[str] | None, typer.Option(metavar="FIELD=HEADER", help="Where a field is.")
+        list[str] | None, typer.Option(metavar="[TABLE.]FIELD=HEADER", help="Where a field is.")
     ] = None,
     split: Annotated[
         str | None, typer.Option(help="An instance for each wave, day, order or HEADER.")
@@ -41,7 +41,9 @@ def import_tables(
     ] = None,
     decimal: Annotated[str | None, typer.Option(help="The decimal mark, '.' or ','.")] = None,
     encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    sheet: Annotated[
+        list[str] | None, typer.Option(metavar="[TABLE=]NAME", help="The sheet of a workbook.")
+    ] = None,
     nearest_edge: Annotated[
         bool, typer.Option("--nearest-edge", help="Join a graph's nearest edge, of any direction.")
     ] = False,
@@ -64,10 +66,10 @@ def import_tables(
             capacity=capacity,
             robots=robots,
             size_by=size_by,
-            columns=named(column, "--column"),
+            columns=chosen_columns(column),
             decimal=decimal,
             encoding=encoding,
-            sheet=sheet,
+            sheet=_sheets(sheet or []),
             nearest_edge=nearest_edge,
         )
         if only is not None and only not in parts:
@@ -89,6 +91,19 @@ def import_tables(
     for path, instance in files.items():
         pickbound.write(instance, path)
     print(*files, sep="\n")  # last, so that a closed pipe costs no file
+
+
+def _sheets(given: list[str]) -> dict[str, str]:
+    from pickbound.instances.tables.options import TABLES
+
+    sheets: dict[str, str] = {}
+    for each in given:
+        table, equals, name = each.partition("=")
+        if equals and table in TABLES:
+            sheets[table] = name
+        else:
+            sheets = dict.fromkeys(TABLES, each) | sheets
+    return sheets
 
 
 def _mention_others(folder: Path, written: Container[Path]) -> None:

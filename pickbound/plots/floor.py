@@ -17,6 +17,7 @@ RACK = "#dfe3e8"
 _MOST_ESTIMATED = 1200
 _MOST_NUMBERED = 150
 _LANE = 0.0035  # of the floor's size: how far a path keeps to the right, so that both ways show
+_NEAR = 0.017  # of the floor's size: labels nearer than this overlap
 _MOST_SLENDER = 3.0
 
 
@@ -38,6 +39,7 @@ class FloorPlan:
                 zip(nodes, embedded(layout.distance_matrix(nodes)).tolist(), strict=True)
             )
             self.estimated = True
+        self._labels: list[Floats] = []  # where earlier tours have theirs, on paper
         self._racks = _racks(layout) if isinstance(layout, AislesLayout) else []
         corners = np.array([*self.points.values(), *(p for rack in self._racks for p in rack)])
         self._low, self._high = corners.min(axis=0), corners.max(axis=0)
@@ -111,14 +113,17 @@ class FloorPlan:
             )
 
     def number(self, axes: Any, tour: Sequence[str], colour: str) -> None:
-        """Stops that would overlap share one label. Of very many, only some get a number."""
+        """Stops that would overlap share one label, and an earlier tour's label is left clear.
+
+        Of very many stops, only some get a number.
+        """
         self.mark(axes, tour, color=colour, markersize=3.5)
         every = 1 if len(tour) <= _MOST_NUMBERED else 10 ** len(str(len(tour) // _MOST_NUMBERED))
         spots: dict[int, list[int]] = defaultdict(list)
         places = np.array([self.points[stop] for stop in tour]).reshape(-1, 2)
         on_paper = places / self._extent * [1, self.shape]
         for k in range(every - 1, len(tour), every):
-            near = (spot for spot in spots if np.hypot(*(on_paper[spot] - on_paper[k])) < 0.017)
+            near = (spot for spot in spots if np.hypot(*(on_paper[spot] - on_paper[k])) < _NEAR)
             spots[next(near, k)].append(k + 1)
         for spot, numbers in spots.items():
             run = len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1
@@ -128,9 +133,12 @@ class FloorPlan:
                 "facecolor": "white",
                 "edgecolor": colour,
             }
-            axes.text(
-                *places[spot], text, fontsize=6.5, ha="center", va="center", bbox=box, zorder=6
+            taken = sum(np.hypot(*(other - on_paper[spot])) < _NEAR for other in self._labels)
+            beside = {"xytext": (14 * taken, 0), "textcoords": "offset points", "zorder": 6}
+            axes.annotate(
+                text, places[spot], size=6.5, ha="center", va="center", bbox=box, **beside
             )
+        self._labels += [on_paper[spot] for spot in spots]
 
 
 def _straightened(path: Floats) -> Floats:

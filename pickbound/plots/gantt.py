@@ -74,6 +74,25 @@ def _draw_robots(axes: Any, instance: MtsrInstance, schedule: Schedule) -> None:
         for action, shade in _COLOURS.items():
             own = [task for task in route if task.action == action]
             _bars(axes, robot, [(t.start, t.start + schedule.duration(t)) for t in own], shade)
+        if len(schedule.routes) <= _MOST_NAMED:
+            _count_transfers(axes, robot, schedule)
+
+
+def _count_transfers(axes: Any, robot: int, schedule: Schedule) -> None:
+    """Drops or collects in a row make one bar, so their number stands beside it."""
+    ends: list[tuple[str, float, int]] = []
+    for task in schedule.routes[robot]:
+        end, count = task.start + schedule.duration(task), 1
+        if (
+            ends
+            and ends[-1][0] == task.action
+            and task.start - ends[-1][1] < schedule.makespan() / 100
+        ):
+            count += ends.pop()[2]
+        ends.append((task.action, end, count))
+    for action, end, count in ends:
+        if count > 1 and action in ("drop", "collect"):
+            axes.text(end, robot, f" ×{count}", size=5.5, va="center", clip_on=True)
 
 
 def _bars(

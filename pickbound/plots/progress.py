@@ -25,13 +25,22 @@ def draw_trace(
     return lines
 
 
+def time_axis(axes: Any) -> None:
+    """Logarithmic, and wide enough for two powers of ten, since only those get a label."""
+    axes.set_xscale("log")
+    left, right = axes.get_xlim()
+    axes.set_xlim(min(left, right / 100), right * 1.1)
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+
+
 def progress(result: Result, measure: str) -> Figure:
     figure = Figure(figsize=(5.5, 3.4), layout="constrained")
     axes = figure.subplots()
     for line in draw_trace(axes, result.trace, result.seconds, colour(0), "o"):
         bound = line.get_linestyle() == "--"
         line.set(label="Bound" if bound else "Objective", color=colour(int(bound)))
-    axes.set(xlabel="Time (s)", ylabel=measure, xscale="log")
+    axes.set(xlabel="Time (s)", ylabel=measure)
+    time_axis(axes)
     axes.grid()
     if axes.lines:
         axes.legend()

@@ -1,5 +1,6 @@
 """The tours of picker robots, in three dimensions."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from pickbound.plots.style import colour
 
 _MOST_SHELVES = 200
 _MOST_LABELLED = 12
+_MOST_NUMBERED = 40
 
 
 def robot_tours(instance: MprrpInstance, solution: Solution | None) -> Figure:
@@ -40,14 +42,19 @@ def robot_tours(instance: MprrpInstance, solution: Solution | None) -> Figure:
         axes.plot(
             *layout._points(others)[:3], "o", label="Stock not taken" if tours else "Stock", **looks
         )
-    labelled = set()
+    labelled, numbered = set(), Counter[str]()
     for k, tour in enumerate(tours):
         cells, few = [pick["location"] for pick in tour["picks"]], len(tours) <= _MOST_LABELLED
         label = f"Tour {k + 1}, robot {tour['robot']}" if few else f"Robot {tour['robot']}"
         shade, lane = colour(k if few else tour["robot"]), 0.5 * ((k + 0.5) / len(tours) - 0.5)
         path = np.array(layout.walk(cells)) + np.array([lane, lane, 0])
         axes.plot(*path.T, color=shade, linewidth=1.2, label=None if label in labelled else label)
-        axes.plot(*(layout._points(cells)[:3] + np.array([[lane], [lane], [0]])), "o", color=shade)
+        stops = layout._points(cells)[:3] + np.array([[lane], [lane], [0]])
+        axes.plot(*stops, "o", color=shade)
+        for number, cell in enumerate(cells if len(used) <= _MOST_NUMBERED else ()):
+            text = "    " * numbered[cell] + f"  {number + 1}"  # beside an earlier tour's
+            axes.text(*stops[:, number], text, color=shade, size=7, va="bottom")
+            numbered[cell] += 1
         labelled.add(label)
     axes.plot([1], [-1], [0], "s", color="black", markersize=7, label="Counter")
     axes.set(

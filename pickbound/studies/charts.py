@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pickbound.plots.progress import draw_trace
+from pickbound.plots.progress import draw_trace, time_axis
 from pickbound.plots.style import colour, short
 from pickbound.studies.store import Record
 from pickbound.studies.summaries import SETTLED, grouped, known, per_instance
@@ -108,7 +108,8 @@ class Charts:
             for run in runs:
                 looks = self._looks[run["method"]]
                 draw_trace(axes, run["trace"], run["seconds"], looks["color"], looks["marker"])
-            axes.set(title=short(runs[0]["instance"]), xlabel="Time (s)", xscale="log")
+            axes.set(title=short(runs[0]["instance"]), xlabel="Time (s)")
+            time_axis(axes)
         for axes in panels[len(chosen) :]:
             axes.set_visible(False)
         return figure

@@ -24,6 +24,13 @@ _DELIMITERS = ("\t", ";", ",", "|")
 _PADDING = " \t\n\xa0\u202f\u200b\ufeff"
 
 
+class Padded(float):
+    """A workbook's number with the zeros that it shows, which count if it is an id: 3.10."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+
 class Reading(NamedTuple):
     """One way to see rows in the source."""
 
@@ -51,6 +58,9 @@ def _text_rows(text: str, delimiter: str) -> Rows:
         for cells in reader:
             if reader.line_num > number and not _quotes_close(text, cells):
                 raise InputError("a quotation mark is never closed", f"row {number}")
+            if reader.line_num > number and _holds_rows(cells, delimiter):
+                cause = "a quotation mark makes one cell of what look like several rows"
+                raise InputError(cause, f"row {number}")
             yield number, [_trimmed(cell) for cell in cells]
             number = reader.line_num + 1
     except csv.Error as error:
@@ -63,6 +73,12 @@ def _quotes_close(text: str, cells: list[str]) -> bool:
         if "\n" in cell and cell[cell.rindex("\n") :].replace('"', '""') + '"' not in text:
             return False
     return True
+
+
+def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """As from ditto marks or inches, in a file that does not quote its cells."""
+    lines = delimiter.join(cells).split("\n")
+    return len(cells) > 1 and all(line.count(delimiter) == len(cells) - 1 for line in lines)
 
 
 def _trimmed(text: str) -> str:
@@ -88,7 +104,8 @@ def _sheets(raw: bytes, wanted: str | None) -> list[Reading]:
         raise InputError("the workbook has no sheet of cells")
     if wanted is not None and len(names) > 1 and wanted not in names:
         raise InputError(unknown("sheet", wanted, names))
-    chosen = [name for name in names if name == wanted] or names
+    visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    chosen = [name for name in names if name == wanted] or visible or names
     return [Reading("", name, _sheet_rows(book[name])) for name in chosen]
 
 
@@ -105,6 +122,11 @@ def _sheet_rows(sheet: Any) -> Rows:
 def _workbook_cell(cell: Any) -> Cell:
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))
+    if isinstance(cell.value, float) and re.fullmatch(r"0+\.0+", cell.number_format or ""):
+        places = len(cell.number_format.partition(".")[2])
+        text = f"{cell.value:0{len(cell.number_format)}.{places}f}"
+        if float(text) == cell.value and not cell.value.is_integer():
+            return Padded(text)
     return _value(cell.value)
 
 

@@ -1,25 +1,21 @@
 """Finding a header: the row, under any delimiter and on any sheet, that names most fields."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from pickbound.instances.errors import InputError, shown
 from pickbound.instances.tables.cells import Cell, Reading, readings
-from pickbound.instances.tables.headers import columns_for
+from pickbound.instances.tables.headers import FIELDS, columns_for, folded
+from pickbound.instances.tables.options import Options
 
 _HEADER_WITHIN = 50  # rows that are not empty
-
-
-@dataclass(frozen=True)
-class Options:
-    """What a user says where a table cannot say it itself."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
+_SHEET_NAMES = {
+    "orders": "order|line|pick|demand|auftr|commande",
+    "stock": "stock|inventory|bestand|tote",
+    "locations": "location|bin|coord|lagerpl|emplacement",
+}
 
 
 class Candidate(NamedTuple):
@@ -28,18 +24,19 @@ class Candidate(NamedTuple):
     reading: Reading  # from the next row on
     depth: int
     failure: InputError | None  # it matters only if this turns out to be the right reading
+    like_a_title: bool
+
+    def fit(self, required: Collection[str]) -> tuple[bool, int]:
+        return self.columns.keys() >= set(required), len(self.columns)
 
 
 def find_header(
     source: Any, required: Collection[str], optional: Collection[str], options: Options
 ) -> Candidate:
-    def fit(candidate: Candidate) -> tuple[bool, int]:
-        return candidate.columns.keys() >= set(required), len(candidate.columns)
-
     def merit(candidate: Candidate) -> tuple[Any, ...]:
         # A lone column is read with tabs, so that a comma in an id splits nothing.
         plausible = len(candidate.header) > 1 or candidate.reading.delimiter == "\t"
-        return fit(candidate), plausible, -candidate.depth
+        return candidate.fit(required), plausible, not candidate.like_a_title, -candidate.depth
 
     found = [
         candidate
@@ -56,11 +53,37 @@ def find_header(
         raise InputError(no_column([*required, *optional][0], widest))
     if missing := [name for name in required if name not in best.columns]:
         raise InputError(no_column(missing[0], best.header))
-    sheet = best.reading.sheet
-    if rivals := {each.reading.sheet for each in found if fit(each) == fit(best)} - {sheet}:
-        both = f"the sheets {shown(sheet)} and {shown(min(rivals))}"
-        raise InputError(f"{both} both fit; choose one with --sheet")
-    return best
+    by_sheet = {each.reading.sheet: each for each in sorted(found, key=merit)}
+    by_sheet[best.reading.sheet] = best
+    return _one_sheet(
+        [each for each in by_sheet.values() if _rivals(each, best, required)], options
+    )
+
+
+def _rivals(other: Candidate, best: Candidate, required: Collection[str]) -> bool:
+    """Fewer fields may do: order lines need no x and y. But one word on a cover is no table."""
+    if other.fit(required) == best.fit(required):
+        return True
+    known = [name for name in FIELDS if columns_for(name, other.header, {})]
+    return other.fit(required) > (True, 0) and len(known) > 1 and not other.like_a_title
+
+
+def _one_sheet(rivals: list[Candidate], options: Options) -> Candidate:
+    if len(rivals) > 1:
+        named = [each for each in rivals if _tables_named(each.reading.sheet) == {options.table}]
+        free = [each for each in rivals if _tables_named(each.reading.sheet) <= {options.table}]
+        if len(named or free) != 1:
+            both = " and ".join(shown(each.reading.sheet) for each in rivals[:2])
+            how = f" {options.table}=NAME" if options.table else ""
+            raise InputError(f"the sheets {both} both fit; choose one with --sheet{how}")
+        rivals = named or free
+    if rivals[0].failure is not None:
+        raise rivals[0].failure
+    return rivals[0]
+
+
+def _tables_named(sheet: str) -> set[str]:
+    return {table for table, words in _SHEET_NAMES.items() if re.search(words, folded(sheet))}
 
 
 def _candidates(
@@ -75,10 +98,20 @@ def _candidates(
     for depth, (_, row) in enumerate(head or [(0, [])]):
         header = [str(cell) for cell in row]
         # A choice is for the tables that have such a column; the others keep their own.
-        chosen = {name: h for name, h in choices.items() if columns_for(name, header, {name: h})}
+        chosen = {
+            name: h for name, h in choices.items() if not h or columns_for(name, header, {name: h})
+        }
         columns = {name: ks for name in names if (ks := columns_for(name, header, chosen))}
         rest = reading._replace(rows=chain(head[depth + 1 :], reading.rows))
-        yield Candidate(header, columns, rest, depth, failure)
+        below = head[depth + 1][1] if depth + 1 < len(head) else []
+        yield Candidate(header, columns, rest, depth, failure, _like_a_title(header, below))
+
+
+def _like_a_title(row: list[str], below: list[Cell]) -> bool:
+    """Or like data. This decides only between rows that name equally many fields."""
+    cells = [cell for cell in row if cell]
+    odd = any(cell.endswith(":") or cell[0].isdigit() for cell in cells)
+    return odd or len(cells) < 2 or len(row) < len(below)
 
 
 def filled(cells: list[Cell]) -> bool:

@@ -96,9 +96,9 @@ class Floor:
         if "location" in table or point is None:
             name = table.text(row, "location" if "location" in table else by)
         elif by == "aisle":
-            name = f"{table.text(row, 'aisle')}-{table.text(row, 'position')}"
+            name = grid_name(table, row)
         else:
-            name = ",".join(str(fields.plain(value)) for value in point)
+            name = point_name(point)
         if isinstance(self.layout, ShelvesLayout) and name.isdecimal():
             name = name.lstrip("0") or "0"
         if point is not None and name not in self.layout._ids:
@@ -110,18 +110,11 @@ class Floor:
     def _point(self, table: Table, row: int) -> tuple[Point | None, str]:
         on_grid = self._grid and "aisle" in table and "position" in table
         if on_grid and (self._by_grid or not ("point" in table or "x" in table)):
-            text = f"{table.text(row, 'aisle')}-{table.text(row, 'position')}"
-            return self._on_grid(text, table, row, "aisle"), "aisle"
-        if "x" in table and "y" in table:
-            if table.blank(row, "x") and table.blank(row, "y"):
-                return None, "x"
-            return (
-                table.number(row, "x", -fields.LARGEST),
-                table.number(row, "y", -fields.LARGEST),
-            ), "x"
-        if not table.blank(row, "point"):
-            return table.pair(row, "point"), "point"
-        return None, "point" if "point" in table else "aisle"
+            if "location" in table and not self._by_grid:
+                _check_position(table, row)
+            return self._on_grid(grid_name(table, row), table, row, "aisle"), "aisle"
+        by = "x" if "x" in table and "y" in table else "point" if "point" in table else "aisle"
+        return point_of(table, row), by
 
     def _on_grid(self, text: str, table: Table, row: int, by: str) -> Point:
         """From two numbers, as in A03-17, or from one letter for the aisle and a number: C-17."""
@@ -131,7 +124,10 @@ class Floor:
         elif len(numbers) == 2:
             # In A-03-17, and in A03-17 beside B03-17, the letter may be the aisle.
             prefix = re.split(r"\d", text.upper())[0]
-            if re.fullmatch(r"[A-Z]\W", prefix) or self._prefixes.setdefault(by, prefix) != prefix:
+            if (
+                re.fullmatch(r"[A-Z]{1,2}\W", prefix)
+                or self._prefixes.setdefault(by, prefix) != prefix
+            ):
                 numbers.append(0)
         if len(numbers) != 2:
             cause = f"{shown(text)} is no aisle and position, as 3-17 is; give columns for them"
@@ -202,6 +198,45 @@ class Floor:
                 raise InputError(f"x = {x:g} is midway between two aisles", name)
             points[name] = (near[0], y)
         return AislesLayout(aisles, layout.cross_aisles, points, layout.depot)
+
+
+def point_of(table: Table, row: int) -> Point | None:
+    if "x" in table and "y" in table:
+        if table.blank(row, "x") and table.blank(row, "y"):
+            return None
+        return table.number(row, "x", -fields.LARGEST), table.number(row, "y", -fields.LARGEST)
+    return None if table.blank(row, "point") else table.pair(row, "point")
+
+
+def point_name(point: Point) -> str:
+    return ",".join(str(fields.plain(value)) for value in point)
+
+
+def grid_name(table: Table, row: int) -> str:
+    return f"{table.text(row, 'aisle')}-{table.text(row, 'position')}"
+
+
+def _check_position(table: Table, row: int) -> None:
+    """A column called position may as well count the lines of an order."""
+    name = table.text(row, "location")
+    by_id, by_columns = (
+        [int(n) for n in re.findall(r"\d{1,9}", text)] for text in (name, grid_name(table, row))
+    )
+    if len(by_id) == len(by_columns) and by_id[:-1] == by_columns[:-1] and by_id != by_columns:
+        lettered = name[0].upper() == table.text(row, "aisle").upper()
+        if len(by_id) == 2 or lettered:
+            how = "give --column position=HEADER if it is right, or --column position= if not"
+            raise table.error(row, "position", f"is not the position in {shown(name)}; {how}")
+
+
+def with_depot_from(places: Table, data: dict[str, Any]) -> dict[str, Any]:
+    """An aisles layout may leave its depot's point to the table of locations."""
+    depot, known = data.get("depot"), data.get("locations", {})
+    if data.get("type") == "aisles" and isinstance(depot, str) and isinstance(known, Mapping):
+        for row in range(len(places) if depot not in known else 0):
+            if places.text(row, "location") == depot and (point := point_of(places, row)):
+                return {**data, "locations": {**known, depot: point}}
+    return data
 
 
 def _with_depot(data: dict[str, Any]) -> dict[str, Any]:

@@ -4,28 +4,50 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
-_ID = "(id|no|nr|num|number|nummer|code|name|ref)?"
-_ON_HAND = ".*(onhand|available|bestand|instock).*|stock(qty|quantity|level)?"
-_ANY_QUANTITY = ".*(quantit[ye]|qty|menge|cantidad).*|pcs|pieces|units|anzahl"
+_NUMBER = "(id|no|nr|num|number|nummer|code|ref|reference)"
+_ID = f"{_NUMBER}?"
+_ON_HAND = (
+    "(qty|quantity|stock|units|current|total|physical|free|ist|lager|gesamt|freier)?"
+    "(onhand|available|bestand|instock)(s?menge|qty|quantity|stock|units)?"
+    "|stock(qty|quantity|level)?"
+)
+_OTHER_QUANTITY = "backorder|reserv|allocated|unavailable|einheit|uom|ofmeasure|^min|^max"
+_ANY_QUANTITY = (
+    f"(?!.*({_OTHER_QUANTITY}))"
+    "(.*(quantit[ye]|qty|menge|cantidad).*|pcs|pieces|units|anzahl|stuck|qte)"
+)
+_PART = "(line|total|gross|net|brutto|netto)?"
+_MASS = "(weight|gewicht|poids|peso)((in)?(kg|g|lbs?))?"
+_VOLUME = "volumen?((in)?(l|[cd]?m3|ft3|cbm))?"
 
 # For each field, patterns in falling preference. Two headers that fit one pattern are rivals.
 _NAMES = {
-    "order": ["order", f"((sales|customer)?orders?|auftrags?|bestellung|commande|pedido){_ID}"],
+    "order": [
+        "order",
+        f"((sales|customer)?orders?|auftrags?|bestell(ung)?|commande|pedido){_ID}",
+        f"so{_NUMBER}",
+    ],
     "location": [
         "location",
-        f"(original|storage|pick|stock|from|bin)?(locations?|loc|bin|slot){_ID}"
+        f"(original|storage|pick|stock|from|source|bin)?(locations?|loc|bin|slot){_ID}"
         "|lagerplatz|emplacement|ubicacion",
-        "lagerort",
+        "lagerort|warehouselocation|pickface",
     ],
     "product": [
+        f"sku{_ID}|product{_NUMBER}",
         "product",
-        f"(products?|sku|item|article|artikel|material|part|produit|producto){_ID}",
+        f"(products|item|article|artikel|material|part|produit|producto){_ID}",
         "reference",
     ],
-    "quantity": ["quantity|qty", f"(?!({_ON_HAND})$)({_ANY_QUANTITY}|demand)", "amount"],
-    "stock": [_ON_HAND, "quantity|qty", _ANY_QUANTITY, "amount"],
-    "size": ["size", "(line|total)?(size|volume|weight)|volumen|gewicht|poids|peso"],
-    "weight": ["(unit|item|product)weight", "weight|kg|gewicht|poids|peso"],
+    "quantity": [
+        "quantity|qty",
+        f"(?!.*(onhand|available|bestand|stock))({_ANY_QUANTITY}|demand)",
+        "(units)?ordered|count|cases",
+        "amount",
+    ],
+    "stock": [_ON_HAND, "quantity|qty", _ANY_QUANTITY, "count|cases", "amount"],
+    "size": ["size", f"{_PART}(size|{_MASS}|{_VOLUME})"],
+    "weight": [f"(unit|item|product){_MASS}", f"(gross|net|brutto|netto)?{_MASS}|kg"],
     "x": ["x", "x(coord|coordinate|pos|position)|(coord|pos)x"],
     "y": ["y", "y(coord|coordinate|pos|position)|(coord|pos)y"],
     "point": ["point|coords?|coordinates?|xy"],
@@ -53,7 +75,12 @@ def folded(header: str) -> str:
 
 
 def columns_for(field: str, header: Sequence[str], chosen: Mapping[str, str]) -> list[int]:
-    """The columns that could hold the field. One chosen for another field does not count."""
+    """The columns that could hold the field. One chosen for another field does not count.
+
+    To choose the empty header is to say that no column holds the field.
+    """
+    if field in chosen and not chosen[field].strip():
+        return []
     if field in chosen:
         same = [k for k, name in enumerate(header) if name == chosen[field].strip()]
         wanted = folded(chosen[field])
@@ -61,7 +88,8 @@ def columns_for(field: str, header: Sequence[str], chosen: Mapping[str, str]) ->
     taken = set(map(folded, chosen.values())) if field not in ("wave", "day") else set()
     names = {k: folded(_UNIT.sub("", name[:200])) for k, name in enumerate(header)}
     names = {k: name for k, name in names.items() if folded(header[k]) not in taken}
-    for pattern in _NAMES.get(field, [field]):
-        if columns := [k for k, name in names.items() if re.fullmatch(pattern, name)]:
-            return columns
+    for ending in ("", "name"):  # a name stands in only where there is no id
+        for pattern in _NAMES.get(field, [field]):
+            if columns := [k for k, n in names.items() if re.fullmatch(f"({pattern}){ending}", n)]:
+                return columns
     return []

@@ -6,16 +6,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, in_file, shown, unknown
-from pickbound.instances.tables.finding import Options
-from pickbound.instances.tables.floors import PLACE_FIELDS, Floor, read_floor
-from pickbound.instances.tables.headers import FIELDS
+from pickbound.instances.tables.floors import PLACE_FIELDS, Floor, read_floor, with_depot_from
+from pickbound.instances.tables.options import TABLES, Options, read_columns, read_sheets
 from pickbound.instances.tables.problems import NEEDS, Export
-from pickbound.instances.tables.table import Table
+from pickbound.instances.tables.table import Table, check_choices
 
-_TIME_OF_DAY = re.compile(r"[T ,]+\d{1,2}:\d\d.*")
+_TIME_OF_DAY = re.compile(
+    r"[T ,]+\d{1,2}:\d\d.*"
+    r"|(?<=\d\d)[T ,]+\d{1,2}\.\d\d(?!\d).*"  # 01.03.2024 08.30
+    r"|(?<=^\d{8})[T _]?\d{4,6}Z?$"  # 20240301083000
+    r"|(?<=^\d{5})[.,]\d+$"  # a spreadsheet's count of days
+)
 
 
 def from_tables(problem: str, layout: Any, orders: Any, **options: Any) -> Instance:
@@ -38,7 +41,7 @@ def split_tables(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Mapping[str, str] | None = None,
     nearest_edge: bool = False,
 ) -> dict[str, Instance]:
     """An instance for each wave, day or order of an export, by its name.
@@ -64,9 +67,12 @@ def split_tables(
     size_by
         What a cart's capacity counts: ``size``, ``quantity``, ``lines`` or ``orders``.
     columns
-        The header for a field, where it is not a usual one.
-    decimal, encoding, sheet
+        The header for a field, where it is not a usual one; an empty one says there is none. A
+        key such as ``stock.location`` is for one table.
+    decimal, encoding
         For files that leave these open.
+    sheet
+        Of a workbook: one name, or a mapping from ``orders``, ``stock`` and ``locations``.
     nearest_edge
         Join each location to a graph's nearest edge, whatever its direction.
     """
@@ -74,46 +80,47 @@ def split_tables(
         raise InputError(unknown("problem", problem, NEEDS))
     if decimal not in (None, ".", ","):
         raise InputError(unknown("decimal mark", decimal, [".", ","]))
-    chosen = {key: str(header) for key, header in fields.keyed(columns or {}, "columns").items()}
-    if strange := [key for key in chosen if key not in FIELDS]:
-        raise InputError(unknown("field", strange[0], FIELDS), "columns")
+    chosen, sheets = read_columns(columns, TABLES), read_sheets(sheet)
     if by is not None and by not in ("wave", "day", "order"):
         chosen, by = chosen | {"wave": by}, "wave"
-    if "quantity" in chosen:
-        chosen.setdefault("stock", chosen["quantity"])
-    needs, options = NEEDS[problem], Options(chosen, decimal, encoding, sheet)
+    needs, options = NEEDS[problem], Options(chosen, decimal, encoding)
     keys, settings, source = read_floor(layout)
-    floor = Floor(keys, source, nearest_edge, by_grid="aisle" in chosen or "position" in chosen)
     optional = (*needs.optional, *["product"] * (stock is not None and problem != "mtsr"))
-    tables = [Table(orders, (*needs.required, *filter(None, [by])), optional, options, "orders")]
-    held = (
-        None
-        if stock is None
-        else Table(stock, needs.stock_required, needs.stock_optional, options, "stock")
-    )
-    if locations is not None:
-        tables.append(places := Table(locations, ["location"], PLACE_FIELDS, options, "locations"))
-        if not floor.finds_points_in(places):
-            raise places.missing("y" if "x" in places else "x")
-        for row in range(len(places)):
-            floor.place(places, row)
-    _check_choices(chosen, [*tables, *[held] * (held is not None)])
+    wanted = {
+        "orders": (orders, (*needs.required, *filter(None, [by])), optional),
+        "stock": (stock, needs.stock_required, needs.stock_optional),
+        "locations": (locations, ("location",), PLACE_FIELDS),
+    }
+    tables = {
+        label: Table(*what, options.of(label, sheets), label)
+        for label, what in wanted.items()
+        if what[0] is not None or label == "orders"
+    }
+    check_choices(chosen, tables)
+    by_grid = any(h and key.endswith(("aisle", "position")) for key, h in chosen.items())
+    floor = _floor(keys, source, tables.get("locations"), nearest_edge, by_grid)
     given = {"capacity": capacity, "robots": robots, "size_by": size_by}
     settings |= {key: value for key, value in given.items() if value is not None}
-    export = Export(floor, tables[0], held, settings)
+    export = Export(floor, tables["orders"], tables.get("stock"), settings)
     whole = Path(orders).stem if isinstance(orders, str | PathLike) else "orders"
     with in_file(source) if settings.keys() - given.keys() else in_file(""):
         return {
             name: needs.build(export, rows, name)
-            for name, rows in groups(tables[0], by, whole).items()
+            for name, rows in groups(tables["orders"], by, whole).items()
         }
 
 
-def _check_choices(chosen: Mapping[str, str], tables: list[Any]) -> None:
-    for field, header in chosen.items():
-        if not any(table.has_header(header) for table in tables):
-            headers = [name for table in tables for name in table.header if name]
-            raise InputError(unknown("column", header, headers), f"the {field}", tables[0].file)
+def _floor(
+    keys: dict[str, Any], source: str, places: Table | None, nearest: bool, by_grid: bool
+) -> Floor:
+    if places is None:
+        return Floor(keys, source, nearest, by_grid)
+    floor = Floor(with_depot_from(places, keys), source, nearest, by_grid)
+    if not floor.finds_points_in(places):
+        raise places.missing("y" if "x" in places else "x")
+    for row in range(len(places)):
+        floor.place(places, row)
+    return floor
 
 
 def groups(lines: Table, by: str | None, whole: str) -> dict[str, list[int]]:

@@ -1,6 +1,7 @@
 """For each problem: the fields that it takes from the order lines, and the instance they make."""
 
 import logging
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -93,6 +94,9 @@ def _batching(export: Export, rows: Sequence[int], name: str) -> Instance:
         raise lines.missing(rule)
     if rows[0] == 0:
         _log.info("the capacity counts %s", rule if rule[-1] == "s" else f"the lines' {rule}")
+        alike = [name for name in lines.header if re.search("size|weight|volume", name, re.I)]
+        if alike and "size" not in lines and not export.settings.get("size_by"):
+            _log.info("if %s is a line's size, give --column size=HEADER", shown(alike[0]))
     sizes: dict[str, Decimal] = defaultdict(Decimal)  # so that 1.1 and 2.2 make 3.3
     picks = defaultdict(list)
     for row in rows:

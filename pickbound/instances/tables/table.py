@@ -2,17 +2,19 @@
 
 import logging
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from functools import cached_property
 from itertools import chain
 from os import PathLike
 from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, in_file, shown
-from pickbound.instances.tables.cells import Cell, Reading
-from pickbound.instances.tables.finding import Options, filled, find_header, no_column
+from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.instances.tables.cells import Cell, Padded, Reading
+from pickbound.instances.tables.finding import filled, find_header, no_column
 from pickbound.instances.tables.headers import columns_for
 from pickbound.instances.tables.numbers import evident_marks, value_of
+from pickbound.instances.tables.options import Options
 
 MOST_ROWS = 2_000_000
 
@@ -30,6 +32,7 @@ _NUMERIC = (
     "earliest",
     "latest",
 )
+_ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "#WERT!", "#BEZUG!")
 _log = logging.getLogger("pickbound")
 
 
@@ -56,7 +59,8 @@ class Table:
         self._usual = "," if reading.delimiter == ";" else "."
         self._marks = self._decimal_marks(options.decimal)
         used = ", ".join(f"{f} from {shown(name)}" for f, name in self._names.items())
-        _log.info("%s: %s rows; %s", self.file, f"{len(self):,}", used)
+        sheet = f", sheet {shown(reading.sheet)}" if reading.sheet else ""
+        _log.info("%s%s: %s rows; %s", self.file, sheet, f"{len(self):,}", used)
 
     def _read(self, reading: Reading, header: list[str], kept: set[int]) -> dict[int, list[Cell]]:
         cells: dict[int, list[Cell]] = {k: [] for k in kept}
@@ -83,6 +87,10 @@ class Table:
         evident = evident_marks({cell for cell in chain(*numeric) if isinstance(cell, str)})
         return list(evident) if len(evident) == 1 else [".", ","]
 
+    @cached_property
+    def _with_whole_numbers(self) -> set[str]:
+        return {f for f, cells in self._cells.items() if any(str(c).isdigit() for c in cells)}
+
     def __len__(self) -> int:
         return len(self._numbers)
 
@@ -108,7 +116,9 @@ class Table:
         if cell == "":
             raise self.error(row, name, "is empty")
         if not isinstance(cell, str):
-            return str(fields.plain(cell))
+            return cell.text if isinstance(cell, Padded) else str(fields.plain(cell))
+        if cell in _ERROR_VALUES:
+            raise self.error(row, name, f"holds a spreadsheet's error, {cell}")
         if "E+" in cell and re.fullmatch(r"\d([.,]\d+)?E\+\d\d", cell):
             raise self.error(row, name, f"a spreadsheet has cut this id short: {shown(cell)}")
         return cell
@@ -152,12 +162,25 @@ class Table:
             )
         if len(set(values.values())) == 1:
             return next(iter(values.values()))
-        if self._usual in cell:
+        # Who writes 350 does not write 1.200 for 1.2.
+        if self._usual in cell and not (cell.endswith("0") and name in self._with_whole_numbers):
             return values[self._usual]
         either = " or ".join(f"{value:g}" for value in values.values())
         raise self.error(
             row, name, f"{shown(cell)} could be {either}; give the decimal mark, with --decimal"
         )
+
+
+def check_choices(chosen: Mapping[str, str], tables: Mapping[str, Table]) -> None:
+    """Each chosen header must be in its table, or in some table if it names none."""
+    for key, header in chosen.items():
+        label, _, field = key.rpartition(".")
+        meant = [table for name, table in tables.items() if label in ("", name)]
+        if not meant:
+            raise InputError(f"{shown(key)} is for a table that was not given", "columns")
+        if header and not any(table.has_header(header) for table in meant):
+            headers = [name for table in meant for name in table.header if name]
+            raise InputError(unknown("column", header, headers), f"the {field}", meant[0].file)
 
 
 def _only(
