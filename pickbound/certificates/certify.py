@@ -12,6 +12,7 @@ from pickbound.certificates.record import (
     SUFFIX,
     TOLERANCES,
     Certificate,
+    certificates_in,
     contradicts,
     grade_of,
     instance_digest,
@@ -53,21 +54,20 @@ def certify(
     for name, instance in named.items():
         if (path := Path(out) / f"{name}.json").exists() and read(path) != instance:
             raise InputError("holds another instance; choose another folder", file=str(path))
-    for stem, entry in zip(stems, entries, strict=True):
-        if (path := Path(out) / Path(entry.key).name).exists() and path.name != f"{stem}.json":
+    written = {f"{stem}.json" for stem in stems}
+    for entry in entries:
+        if (path := Path(out) / Path(entry.key).name).exists() and path.name not in written:
             raise InputError("would get a copy beside it; choose another folder", file=str(path))
     if (table := Path(out) / "reference.csv").exists() and not _is_ours(table):
         raise InputError("would be overwritten; choose another folder", file=str(table))
-    folder, found = make_folder(out), []
-    try:
-        for name, instance in named.items():
-            found.append(_certified(name, instance, folder, time_limit))
-            if on_progress is not None:
-                on_progress(found[-1])
-    finally:
-        if found:
-            write_text(table, reference_text(map(read_certificate, folder.glob(f"*{SUFFIX}"))))
-    return found
+    held = {each.name: each for each in map(read_certificate, certificates_in(out))}
+    folder = make_folder(out)
+    for name, instance in named.items():
+        held[name] = _certified(name, instance, folder, time_limit)
+        write_text(table, reference_text(held.values()))  # each time, as the job may be killed
+        if on_progress is not None:
+            on_progress(held[name])
+    return [held[name] for name in named]
 
 
 def _is_ours(table: Path) -> bool:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -106,10 +107,24 @@ def read_certificate(path: str | Path) -> Certificate:
         fields.record(data, "", ["format", *known, "gap", "sha256"])
         if data["sha256"] != digest({key: data[key] for key in data if key != "sha256"}):
             raise InputError("the record was changed after it was written", "sha256")
-        for key in ("objective", "bound"):
-            if data[key] is not None:
-                fields.number(data[key], key)
+        _check_numbers(data, "")
         for k, row in enumerate(fields.sequence(data["evidence"], "evidence")):
             keys = ("method", "status", "objective", "bound")
             fields.record(row, f"evidence[{k}]", keys, ["bound_source", "reason"])
-        return Certificate(**{key: data[key] for key in known})
+            fields.text(row["method"], f"evidence[{k}].method")
+            _check_numbers(row, f"evidence[{k}].")
+        certificate = Certificate(**{key: data[key] for key in known})
+        if data["gap"] != certificate.gap:
+            raise InputError("is not that of the objective and the bound", "gap")
+        return certificate
+
+
+def _check_numbers(row: dict[str, Any], prefix: str) -> None:
+    for key in ("objective", "bound"):
+        if row[key] is not None:
+            fields.number(row[key], prefix + key)
+
+
+def certificates_in(folder: str | PathLike[str]) -> list[Path]:
+    """Without the hidden side files that some systems add to a copy."""
+    return sorted(path for path in Path(folder).glob(f"*{SUFFIX}") if path.name[0] != ".")

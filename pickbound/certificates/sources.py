@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -21,6 +21,8 @@ from pickbound.instances.generators import generate
 from pickbound.instances.tables.table import Table
 
 _SUFFIXES = (".json", ".txt", ".tsp", ".atsp", ".vrp", ".dat")
+_NO_INSTANCE = re.compile(r"\..*|study\.json|(readme|licen[cs]e)([-_. ].*)?\.txt")
+_OF_A_SOLUTION = {"solution", "tour", "tours", "batches", "stations"}
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,7 @@ def _files(source: str | PathLike[str]) -> list[Path]:
 
 def _may_be_an_instance(path: Path) -> bool:
     name = path.name.lower()
-    other = name.startswith((".", "readme", "licen", "study.json")) or name.endswith(SUFFIX)
+    other = _NO_INSTANCE.fullmatch(name) or name.endswith(SUFFIX)
     return path.is_file() and name.endswith(_SUFFIXES) and not other
 
 
@@ -130,7 +132,7 @@ def _from_files(paths: list[Path]) -> list[Entry]:
         try:
             instance = read(path)
         except InputError:
-            if len(paths) > 1 and _is_a_result(path):
+            if len(paths) > 1 and _keys(path) & _OF_A_SOLUTION and not is_instance(path):
                 continue
             raise
         record = path.with_name(path.stem + SUFFIX)
@@ -139,39 +141,48 @@ def _from_files(paths: list[Path]) -> list[Entry]:
         ):
             raise InputError("was changed after it was certified", file=str(path))
         label = "library" if folder == library.FOLDER.resolve() else "/".join(folder.parts[-depth:])
-        entries.append(Entry(f"{label}/{path.name}", instance, *tables[folder].get(path.name, ())))
+        known = tables[folder].get(path.name) or tables[folder].get(path.stem) or ("", None, None)
+        entries.append(Entry(f"{label}/{path.name}", instance, *known))
     return entries
 
 
-def _is_a_result(path: Path) -> bool:
+def _keys(path: Path) -> set[str]:
     try:
         data = parse_json(read_text(path))
     except InputError:
-        return False
-    return isinstance(data, dict) and "solution" in data and "layout" not in data
+        return set()
+    return set(data) if isinstance(data, dict) else set()
+
+
+def is_instance(path: Path) -> bool:
+    """Whether a JSON file is meant as an instance, and not as a result or a solution."""
+    return "layout" in _keys(path)
 
 
 def _reference(path: Path) -> dict[str, tuple[str, float | None, float | None]]:
-    """By file: its class, and its lower and upper values."""
+    """By file: its class, and the best of its lower and upper values."""
     if not path.exists():
         return {}
     table = Table(path, ["file"], ["lower", "upper", "class"])
 
-    def value(row: int, name: str) -> float | None:
-        if table.blank(row, name):
-            return None
-        return (
+    def values(rows: list[int], name: str) -> list[float]:
+        return [
             math.inf if table.text(row, name).lower() == "infeasible" else table.number(row, name)
-        )
+            for row in rows
+            if not table.blank(row, name)
+        ]
 
-    return {
-        table.text(row, "file"): (
-            "" if table.blank(row, "class") else table.text(row, "class"),
-            value(row, "lower"),
-            value(row, "upper"),
+    by_file, found = defaultdict(list), {}
+    for row in range(len(table)):
+        by_file[table.text(row, "file").removeprefix("./").removeprefix(".\\")].append(row)
+    for file, rows in by_file.items():
+        group = next(
+            (table.text(row, "class") for row in rows if not table.blank(row, "class")), ""
         )
-        for row in range(len(table))
-    }
+        uppers = values(rows, "upper")
+        lowers = values(rows, "lower") + [math.inf] * (math.inf in uppers)
+        found[file] = group, max(lowers, default=None), min(uppers, default=None)
+    return found
 
 
 def _grouped(entries: list[Entry]) -> list[Entry]:

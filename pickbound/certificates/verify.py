@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from pickbound.certificates.record import (
     GRADES,
     SUFFIX,
     TOLERANCES,
     Certificate,
+    certificates_in,
     contradicts,
     grade_of,
     instance_digest,
@@ -21,6 +23,8 @@ from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats import read
 from pickbound.instances.formats.csv_text import format_csv
 from pickbound.instances.formats.files import read_text
+
+_PROVERS = ("auto", "cp-sat", "enumeration")  # all that any release has certified by
 
 
 def verify(
@@ -37,7 +41,7 @@ def verify(
     -------
     The faults of each file, by its name. All is well if every list is empty.
     """
-    if not (paths := sorted(Path(folder).glob(f"*{SUFFIX}"))):
+    if not (paths := certificates_in(folder)):
         raise InputError(f"not a folder with *{SUFFIX} files", file=str(folder))
     faults, certificates = {}, []
     for path in paths:
@@ -74,6 +78,8 @@ def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
     if instance_digest(instance) != certificate.instance_sha256:
         yield "the instance is not the one that was certified"
         return
+    if certificate.problem != instance.problem:
+        yield f"the instance is of {instance.problem}, not of {certificate.problem}"
     if certificate.solution is not None or objective is not None:
         verdict = judge(instance, certificate.solution)
         if verdict.objective is None:
@@ -82,6 +88,11 @@ def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
             yield f"the solution costs {verdict.objective:.15g}, not {objective}"
     if contradicts(evidence):
         yield "its methods contradict one another"
+    elif contradicts([*evidence, _claim(certificate)]):
+        yield "its evidence contradicts its claim"
+    for row in evidence:
+        if row["status"] in ("optimal", "infeasible") and not _is_a_proof(row):
+            yield f"what it has from {row['method']} is no proof"
     if certificate.grade != (grade := grade_of(evidence)):
         yield f"its evidence earns the grade {grade}, not {certificate.grade}"
     if certificate.status != status_of(grade, objective):
@@ -93,13 +104,23 @@ def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
         yield "its bound does not meet its objective"
 
 
+def _claim(certificate: Certificate) -> dict[str, Any]:
+    return {key: getattr(certificate, key) for key in ("status", "objective", "bound")}
+
+
+def _is_a_proof(row: dict[str, Any]) -> bool:
+    bound, objective = row["bound"], row["objective"]
+    met = None not in (bound, objective) and bound * (1 + TOLERANCES["agreement"]) >= objective
+    return row["method"] in _PROVERS and (met or row["status"] == "infeasible")
+
+
 def _faults_on_solving(
     certificate: Certificate, instance: Instance, time_limit: float | None
 ) -> Iterator[str]:
     from pickbound.certificates.certify import examine
 
     again = examine(certificate.name, instance, time_limit)
-    if contradicts(certificate.evidence + again.evidence):
+    if contradicts([_claim(certificate), *certificate.evidence, *again.evidence]):
         yield f"solving again gives {again.status}, with {again.objective} and bound {again.bound}"
     elif GRADES.index(again.grade) < GRADES.index(certificate.grade):
         yield f"solving again in this time earns only the grade {again.grade}"

@@ -174,8 +174,10 @@ def _all(
 ) -> list[Any]:
     if problem is None and (params or sweeps or count != 1 or seed != 0):
         raise InputError("--param, --sweep, --count and --seed are for --generate")
-    vary = {
-        k: [v.strip() for v in values.split(",")] for k, values in named(sweeps, "--sweep").items()
-    }
+    vary: dict[str, list[str]] = {}
+    for name, values in (
+        pair for each in sweeps or [] for pair in named([each], "--sweep").items()
+    ):
+        vary.setdefault(name, []).extend(value.strip() for value in values.split(","))
     drawn = [] if problem is None else pickbound.sweep(problem, vary, count, seed, named(params))
     return [*(sources or ()), *drawn]

@@ -111,7 +111,7 @@ def bench(
 
     with store.locked(folder := make_folder(out)):
         plan = store.join_plan(folder, plan)
-        runs = store.read_runs(folder, plan, repair=True)
+        runs = [r for r in store.read_runs(folder, plan, repair=True) if _still_stands(r, plan)]
         done = {(run["file"], run["method"], run["seed"]) for run in runs}
         left = [key for key in wanted if key not in done]
         limits = Limits(settings["hard_limit"] or math.inf, settings["memory_limit"])
@@ -170,15 +170,15 @@ def _settings(
 
 
 def _as_known(entries: list[Entry], folder: Path) -> list[Entry]:
-    """An instance keeps its key, although more folders take more of their names to tell apart."""
+    """An instance keeps its key, although its folder was renamed or takes more to tell apart."""
     if not (folder / "study.json").exists():
         return entries
     keys, known = {entry.key for entry in entries}, store.read_plan(folder)["instances"]
-    spare = {(Path(k).parts[-2:], known[k]["sha256"]): k for k in known if k not in keys}
+    spare = {(Path(k).name, known[k]["sha256"]): k for k in known if k not in keys}
     return [
         e
         if e.key in known
-        else replace(e, key=spare.pop((Path(e.key).parts[-2:], instance_digest(e.instance)), e.key))
+        else replace(e, key=spare.pop((Path(e.key).name, instance_digest(e.instance)), e.key))
         for e in entries
     ]
 
@@ -192,12 +192,8 @@ def _wanted(
     for entrant in entrants:
         if not suits[entrant.label]:
             known_methods.find(problems[0], str(entrant.method))  # for its message
-        if not isinstance(entrant.start, Folder):
-            continue
-        missing = [entry.key for entry in entries if entrant.start.file_for(entry) is None]
-        if len(missing) == len(entries) or (missing and entrant.method):  # it would start cold
-            cause = f"has no solution named after the instance file {missing[0]}"
-            raise InputError(cause, file=str(entrant.start.path))
+        if isinstance(entrant.start, Folder):
+            _check_solutions(entries, entrant.start, warm_start=entrant.method is not None)
     return {
         (entry.key, e.label, seed): (entry, e)
         for seed in range(seeds)
@@ -206,6 +202,26 @@ def _wanted(
         if entry.instance.problem in suits[e.label]
         and (seed == 0 or e.method is not None or isinstance(e.start, Function))
     }
+
+
+def _check_solutions(entries: list[Entry], folder: Folder, warm_start: bool) -> None:
+    files = {entry.key: folder.file_for(entry) for entry in entries}
+    missing = [key for key, file in files.items() if file is None]
+    if len(missing) == len(entries) or (missing and warm_start):  # it would start cold
+        cause = f"has no solution named after the instance file {missing[0]}"
+        raise InputError(cause, file=str(folder.path))
+    owners: dict[Path, str] = {}
+    for key, file in files.items():
+        if file is not None and (other := owners.setdefault(file, key)) != key:
+            cause = f"could be for {other} or {key}; use a subfolder named as each instance's"
+            raise InputError(cause, file=str(file))
+
+
+def _still_stands(run: store.Record, plan: store.Record) -> bool:
+    """Not if it only found a solution missing that is there now."""
+    given = plan["instances"][run["file"]]["solutions"].get(run["method"], store.NO_SOLUTION)
+    judged_only = plan["methods"][run["method"]]["method"] is None
+    return not (judged_only and run["status"] == "unknown" and given != store.NO_SOLUTION)
 
 
 def _described(entry: Entry, entrants: list[Entrant]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import sysconfig
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib.machinery import SourceFileLoader
 from os import PathLike
@@ -18,16 +18,17 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from pickbound import methods
-from pickbound.certificates.sources import Entry
+from pickbound.certificates.sources import Entry, is_instance
 from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats import read_solution
 from pickbound.instances.formats.files import read_bytes
 from pickbound.instances.parameters import settle
+from pickbound.studies.fingerprint import fingerprint
 
 Own = Callable[..., Any] | str | PathLike[str]
 """A function, its name as ``module:function``, or a folder of solutions."""
 
-_SOLUTION_NAMES = ("{}.json", "{}.result.json", "{}.solution.json", "{}.tour", "{}.opt.tour")
+_SOLUTION_NAMES = ("{}.result.json", "{}.solution.json", "{}.json", "{}.tour", "{}.opt.tour")
 
 
 class Function:
@@ -38,15 +39,6 @@ class Function:
         self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
         self._from_file = isinstance(given, str) and given.rpartition(":")[0].endswith(".py")
         self._module = inspect.getmodule(self.function)
-
-    def fingerprint(self) -> str:
-        """Of the function's module; in the main script, of the function and what it uses there."""
-        function = getattr(self.function, "func", self.function)
-        module = inspect.getmodule(function)
-        whole = module is not None and module.__name__ != "__main__"
-        text = _source(module) if whole else "".join(_used_by(function, set()))
-        arguments = [getattr(self.function, part, None) for part in ("args", "keywords")]
-        return hashlib.sha256(f"{text}{arguments}".encode()).hexdigest()[:16]
 
     def packed(self, remote: bool) -> bytes:
         """For another machine, a module that is not installed goes along with the function."""
@@ -63,26 +55,6 @@ class Function:
         finally:
             if along:
                 cloudpickle.unregister_pickle_by_value(self._module)
-
-
-def _source(item: Any) -> str:
-    try:
-        return inspect.getsource(item)
-    except (OSError, TypeError):
-        return str(getattr(item, "__qualname__", ""))
-
-
-def _used_by(function: Any, seen: set[str]) -> Iterator[str]:
-    """The source of a function, and of the main script's functions and constants that it names."""
-    yield (text := _source(function))
-    names = getattr(inspect.unwrap(function), "__globals__", None) or vars(sys.modules["__main__"])
-    for name in re.findall(r"\w+", text):
-        if name in names and name not in seen:
-            seen.add(name)
-            if isinstance(value := names[name], int | float | str):
-                yield repr(value)
-            elif callable(value) and getattr(value, "__module__", "") == "__main__":
-                yield from _used_by(value, seen)
 
 
 class _LoadedThere(NamedTuple):
@@ -113,7 +85,7 @@ def _imported(name: str) -> Callable[..., Any]:
     importlib.invalidate_caches()
     try:
         function = getattr(_module_at(path) if path else importlib.import_module(module), attribute)
-    except Exception as error:  # the user's module can fail in any way
+    except (Exception, SystemExit) as error:  # the user's module can fail in any way
         raise InputError(f"cannot be loaded: {type(error).__name__}: {error}", name) from None
     if not callable(function):
         raise InputError("is not a function", name)
@@ -129,8 +101,11 @@ class Folder:
             raise InputError("is neither a folder of solutions nor module:function", file=str(path))
 
     def file_for(self, entry: Entry) -> Path | None:
-        paths = (self.path / form.format(Path(entry.key).stem) for form in _SOLUTION_NAMES)
-        return next(filter(Path.is_file, paths), None)
+        """A subfolder named as the instance's goes first. The instance itself may lie here too."""
+        key = Path(entry.key)
+        folders = [self.path / key.parent, self.path / key.parent.name, self.path]
+        paths = (each / form.format(key.stem) for each in folders for form in _SOLUTION_NAMES)
+        return next((path for path in paths if path.is_file() and not is_instance(path)), None)
 
     def solution_for(self, entry: Entry) -> Any:
         path = self.file_for(entry)
@@ -174,7 +149,9 @@ class Entrant:
         """What must be the same for two runs to count as runs of this entrant."""
         hashes = {name: hashlib.sha256(raw).hexdigest() for name, raw in self.files().items()}
         start = (
-            self.start.fingerprint() if isinstance(self.start, Function) else self.start and "files"
+            fingerprint(self.start.function)
+            if isinstance(self.start, Function)
+            else self.start and "files"
         )
         return {"method": self.method, "params": {**self.params, **hashes}, "start": start}
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import filelock
 
+from pickbound.certificates.record import digest
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, in_file, inside, shown
 from pickbound.instances.formats.files import read_text, write_text
@@ -17,6 +18,8 @@ from pickbound.instances.formats.native import check_format
 
 FORMAT = 1
 """The version of the study folder's format."""
+
+NO_SOLUTION = digest(None)
 
 Record = dict[str, Any]
 
@@ -61,7 +64,8 @@ def join_plan(folder: Path, plan: Record) -> Record:
         if cause := next(_conflicts(old, plan), None):
             raise InputError(f"{cause}; choose another folder", file=str(folder))
         for key, instance in plan["instances"].items():
-            instance["solutions"] |= old["instances"].get(key, {}).get("solutions", {})
+            before = old["instances"].get(key, instance)
+            instance["solutions"] = before["solutions"] | instance["solutions"]
         plan |= {part: old[part] | plan[part] for part in _PARTS}
     elif taken := [name for name in _OUTPUTS if (folder / name).exists()]:
         raise InputError(
@@ -82,13 +86,16 @@ def _conflicts(old: Record, new: Record) -> Iterator[str]:
         before = old["instances"].get(key, instance)
         if before["sha256"] != instance["sha256"]:
             yield f"has runs on another instance called {shown(key)}"
-        for label, digest in instance["solutions"].items():
-            if before["solutions"].get(label, digest) != digest:
+        for label, given in instance["solutions"].items():
+            if before["solutions"].get(label, given) not in (given, NO_SOLUTION):
                 yield f"has a run with another solution of {shown(key)} from {shown(label)}"
 
 
 def read_runs(folder: Path, plan: Record, repair: bool = False) -> list[Record]:
-    """A last line without its end was cut off by a crash. `repair` removes it from the file."""
+    """A last line without its end was cut off by a crash. `repair` removes it from the file.
+
+    A run has a second line, which counts, if its solution file came later.
+    """
     path, whole = folder / "runs.jsonl", 0
     runs: dict[tuple[str, str, int], Record] = {}
     if not path.exists():
@@ -101,7 +108,7 @@ def read_runs(folder: Path, plan: Record, repair: bool = False) -> list[Record]:
             if line.strip():
                 with inside(f"line {number}"):
                     run = _run(line, plan)
-                runs.setdefault((run["file"], run["method"], run["seed"]), run)
+                runs[run["file"], run["method"], run["seed"]] = run
     if repair:
         os.truncate(path, whole)
     return list(runs.values())

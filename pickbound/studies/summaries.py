@@ -111,7 +111,8 @@ def significance(rows: list[Record], key: str) -> Summary | None:
     rows = [row for group in grouped(rows, "method").values() if known(group, key) for row in group]
     if len(grouped(rows, "method")) < 2:
         return None
-    labels, values = per_instance(rows, lambda run: None if run["status"] in FAILED else run[key])
+    last = (*FAILED, "unknown")
+    labels, values = per_instance(rows, lambda run: None if run["status"] in last else run[key])
     if len(values) < 2:
         return None
     # Each value as its distance from the instance's best, from 0 to 1, so that sizes do not weigh.
@@ -130,7 +131,8 @@ def significance(rows: list[Record], key: str) -> Summary | None:
         )
         for (a, b), d, p, adjusted in zip(pairs, differences, raw, holm(raw), strict=True)
     ]
-    note = f"Paired over {len(values)} instances, by the mean of the seeds; failures rank last."
+    note = f"Paired over {len(values)} instances, by the mean of the seeds."
+    note += " Runs without an answer rank last."
     if len(labels) > 2:
         p = stats.friedmanchisquare(*scores.T).pvalue if scores.any() else 1.0
         ranks = zip(labels, stats.rankdata(scores, axis=1).mean(axis=0), strict=True)

@@ -56,12 +56,14 @@ class Supervisor:
             self._process.stdin.flush()
 
     def run(self, task: Task, limits: Limits) -> Outcome:
-        if self._process is None or self._process.poll() is not None:
+        if fresh := self._process is None or self._process.poll() is not None:
             self._start()
         self._send(task)
         outcome = self._watch(limits)
         if outcome["status"] in ("timeout", "out_of_memory", "died"):
             self.stop()
+        if outcome["status"] == "out_of_memory" and not fresh:  # earlier runs may hold the memory
+            return self.run(task, limits)
         return outcome | {"status": "crashed"} if outcome["status"] == "died" else outcome
 
     def _watch(self, limits: Limits) -> Outcome:

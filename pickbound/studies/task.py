@@ -53,7 +53,7 @@ def warm_up(problem: str, method: str | None) -> None:
 def carry_out(task: Task) -> Outcome:
     start, seconds = task.solution, 0.0
     if task.function is not None:
-        function = _unpacked(task.function)
+        function = unpacked(task.function)
         began = perf_counter()
         start = _call(function, task)
         seconds = perf_counter() - began
@@ -73,7 +73,7 @@ def carry_out(task: Task) -> Outcome:
 
 
 @cache
-def _unpacked(function: bytes) -> Callable[..., Any]:
+def unpacked(function: bytes) -> Callable[..., Any]:
     return pickle.loads(function)
 
 

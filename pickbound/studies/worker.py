@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 
 from numba.core import event
 
-from pickbound.studies.task import Task, carry_out, failure, warm_up
+from pickbound.studies.task import Task, carry_out, failure, unpacked, warm_up
 
 
 class _Compiling(event.Listener):
@@ -57,6 +57,8 @@ def main() -> None:
         task = tasks.get()
         try:
             warm_up(task.instance.problem, task.method)
+            if task.function is not None:
+                unpacked(task.function)  # its imports are off the clock too
             _send(replies, "started")
             outcome = carry_out(task)
         except MemoryError:

@@ -8,19 +8,18 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from types import FunctionType
 
 import psutil
 import pytest
 
 import pickbound
 from pickbound import InputError
-from pickbound.studies.entrants import Function
+from pickbound.certificates.sources import gather
+from pickbound.studies.fingerprint import fingerprint
 from pickbound.studies.summaries import holm, significance
 from tests.studies import trials
 from tests.support import ROOT, close
 
-DEPTH = 0
 TRIALS = Path(trials.__file__)
 LISTS = [pickbound.generate("routing", seed, picks=6) for seed in range(3)]
 
@@ -101,16 +100,85 @@ def test_files_and_folders_of_one_name_are_kept_apart(tmp_path):
     assert [row["solution"]["tour"] for row in rows] == expected
 
 
-def test_a_change_to_what_a_main_scripts_function_uses_is_noticed():
-    def fingerprint(depth):
-        names = {"__name__": "__main__", "DEPTH": depth}
-        return Function(FunctionType(uses_a_constant.__code__, names)).fingerprint()
+SCRIPTS = {
+    "constant": "N = {}\ndef f(i): return N",
+    "dict": "P = dict(a=[{}], b=set('xyz'))\ndef f(i): return [P for _ in i]",
+    "body": "def g(i): return {}\ndef f(i): return g(i)",
+    "cached": "import functools\n@functools.cache\ndef g(): return {}\ndef f(i): return g()",
+    "closure": "def make(n): return lambda i: n\nf = make({})",
+    "default": "def f(i, n={}): return f(n)",
+    "method": "class H:\n def run(self, i): return self.n\nh = H()\nh.n = {}\nf = h.run",
+    "object": "class H:\n def __call__(self, i): return {}\nf = H()",
+    "partial": "import functools\nf = functools.partial(max, key=lambda i: {})",
+    "array": "import numpy\nA = numpy.zeros(9999)\nA[5000] = {}\ndef f(i): return A",
+}
 
-    assert fingerprint(1) == fingerprint(1) != fingerprint(2)
+
+@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
+def test_a_main_scripts_function_is_the_same_until_what_it_uses_changes(script):
+    scopes = [{"__name__": "__main__"} for _ in range(3)]
+    for value, scope in zip((1, 1, 2), scopes, strict=True):
+        exec(script.format(value), scope)
+    first, again, changed = (fingerprint(scope["f"]) for scope in scopes)
+    assert first == again != changed
 
 
-def uses_a_constant(instance):
-    return {"tour": instance.stops[:DEPTH]}
+def test_a_renamed_folder_resumes_and_a_late_solution_is_judged(tmp_path):
+    (folder := tmp_path / "old").mkdir()
+    for name, instance in zip(("licensed", "b\udcfc"), LISTS, strict=False):
+        pickbound.write(instance, folder / f"{name}.json")
+    (folder / "licensed.solution.json").write_text(json.dumps({"tour": LISTS[0].stops}))
+    rows = pickbound.bench(folder, tmp_path / "s", [], solutions={"mine": folder}).rows
+    assert [row["status"] for row in rows] == ["unknown", "feasible"]
+    folder = folder.rename(tmp_path / "new")
+    (folder / "b\udcfc.solution.json").write_text(json.dumps({"tour": LISTS[1].stops}))
+    study = pickbound.bench(folder, tmp_path / "s", [], solutions={"mine": folder})
+    assert [row["status"] for row in study.rows] == ["feasible"] * 2
+    assert pickbound.read_study(tmp_path / "s").rows == study.rows
+
+
+def test_one_solution_file_never_serves_two_instances(tmp_path):
+    for name, instance in zip("ab", LISTS, strict=False):
+        for folder in (tmp_path / name, tmp_path / "mine" / name):
+            folder.mkdir(parents=True)
+        pickbound.write(instance, tmp_path / name / "i.json")
+        (tmp_path / "mine" / name / "i.json").write_text(json.dumps({"tour": instance.stops}))
+    sets = [tmp_path / "a", tmp_path / "b"]
+    with pytest.raises(InputError, match=r"could be for a/i\.json or b/i\.json"):
+        pickbound.bench(sets, tmp_path / "s", [], solutions=tmp_path / "mine/a")
+    rows = pickbound.bench(sets, tmp_path / "s", [], solutions=tmp_path / "mine").rows
+    assert [row["solution"]["tour"] for row in rows] == [list(each.stops) for each in LISTS[:2]]
+
+
+@pytest.mark.parametrize(
+    ("table", "lower"),
+    [
+        ("file,lower\nx.json,300\nx.json,100", 300),
+        ("file,LB\n./x.json,7", 7),
+        ("file,lower,upper\nx,,infeasible", float("inf")),
+    ],
+)
+def test_no_reference_value_is_dropped(table, lower, tmp_path):
+    pickbound.write(LISTS[0], tmp_path / "x.json")
+    (tmp_path / "reference.csv").write_text(table)
+    assert [entry.lower for entry in gather(tmp_path)] == [lower]
+
+
+def test_a_run_is_charged_neither_for_imports_nor_for_an_earlier_runs_memory(tmp_path):
+    (tmp_path / "heavy.py").write_text(
+        "import time\ntime.sleep(4)\nkept = []\n"
+        "def f(i):\n    kept.append(b'x' * 300_000_000)\n    time.sleep(0.1)\n"
+        "    return {'tour': i.stops}"
+    )
+    limits = {"hard_limit": 3.9, "memory_limit": 600}
+    study = pickbound.bench(LISTS[:2], tmp_path / "s", f"{tmp_path}/heavy.py:f", **limits)
+    assert [row["status"] for row in study.rows] == ["feasible"] * 2
+
+
+def test_a_script_that_exits_on_import_is_refused(tmp_path):
+    (tmp_path / "script.py").write_text("raise SystemExit")
+    with pytest.raises(InputError, match="cannot be loaded: SystemExit"):
+        pickbound.bench(LISTS, tmp_path / "s", f"{tmp_path}/script.py:f")
 
 
 def test_each_way_to_fail_becomes_a_row(tmp_path):
@@ -174,8 +242,8 @@ def test_dask_survives_a_lost_worker_and_agrees_with_local_runs(gate, tmp_path):
 
 
 def test_a_sweep_gives_its_plot(cli, tmp_path):
-    sweep = ("--generate", "routing", "--sweep", "picks=3,9", "--count", 2, "-p", "layout=L1")
-    assert cli("bench", *sweep, "-m", "dp", "--out", "s").code == 0
+    sweep = ("--generate", "routing", "--sweep", "picks=3", "--count", 2, "-p", "layout=L1")
+    assert cli("bench", *sweep, "--sweep", "picks=9", "-m", "dp", "--out", "s").code == 0
     assert [row["class"] for row in table("s")] == ["picks=3"] * 2 + ["picks=9"] * 2
     assert (tmp_path / "s/routing_picks.pdf").read_bytes().startswith(b"%PDF")
 
@@ -215,6 +283,12 @@ def test_the_statistics():
         "0.0938",
     )  # 2 / 2⁶, and three times it
     assert "p = 0.00248; mean ranks: a 1.00, b 2.00, c 3.00" in tests.note  # χ² = 12, so e⁻⁶
+
+
+def test_giving_up_quickly_does_not_win_on_time():
+    runs = (("a", "unknown", 0.1), ("b", "optimal", 5))
+    rows = [{"file": k, "method": m, "status": s, "seconds": t} for k in (0, 1) for m, s, t in runs]
+    assert significance(rows, "seconds").rows[0][:5] == ("a", "b", "0", "0", "2")
 
 
 def test_a_study_stored_by_an_earlier_release_opens_whole():

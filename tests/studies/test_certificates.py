@@ -10,6 +10,7 @@ from hypothesis import given, settings
 import pickbound
 from pickbound.certificates.library import FOLDER, recipe
 from pickbound.certificates.record import digest, grade_of
+from pickbound.certificates.sources import gather
 from pickbound.methods import METHODS
 from tests import brute_force
 from tests.strategies import SMALL, seeds
@@ -47,6 +48,13 @@ def test_methods_that_disagree_certify_nothing():
     assert grade_of([rows[0], rows[1] | {"objective": 4, "bound": 4}]) == "open"
 
 
+NOTHING = dict.fromkeys(("objective", "bound", "gap", "solution"))
+
+
+def second(record, **changes):
+    return {"evidence": [record["evidence"][0], record["evidence"][1] | changes]}
+
+
 def worse(record):
     """Another tour, with its true cost, passed off as optimal."""
     tour = sorted(record["solution"]["tour"], key=lambda name: name[::-1])
@@ -59,7 +67,13 @@ def worse(record):
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        (lambda r: {"objective": r["objective"] - 2}, "the solution costs"),
+        (lambda r: dict.fromkeys(("objective", "bound"), r["bound"] - 2), "the solution costs"),
+        (lambda r: {"gap": 0.5}, "gap: is not that of"),
+        (lambda r: {"problem": "ftsp"}, "is of routing"),
+        (lambda r: {"status": "infeasible"} | NOTHING, "its evidence contradicts its claim"),
+        (lambda r: second(r, method="nearest"), "from nearest is no proof"),
+        (lambda r: second(r, objective=999), "from cp-sat is no proof"),
+        (lambda r: second(r, bound="x"), "evidence[1].bound: expected a number"),
         (lambda r: {"solution": {"tour": r["solution"]["tour"][1:]}}, "not valid: tour: misses"),
         (lambda r: {"evidence": r["evidence"][:1]}, "earns the grade proven"),
         (lambda r: {"instance_sha256": "0"}, "not the one that was certified"),
@@ -99,6 +113,18 @@ def test_certify_keeps_a_reference_table_that_the_user_added_to(tmp_path):
         file.write("mine.json,1,2\n")
     with pytest.raises(pickbound.InputError, match="would be overwritten"):
         pickbound.certify("library:routing-a-2", tmp_path)
+
+
+def test_certify_resumes_and_leaves_a_sound_folder_at_every_step(tmp_path):
+    sets, out, seen = [tmp_path / "a", tmp_path / "b"], tmp_path / "c", []
+    for seed, folder in enumerate(sets):
+        folder.mkdir()
+        pickbound.write(pickbound.generate("routing", seed, picks=3), folder / "x.json")
+    first = pickbound.certify(sets, out, on_progress=lambda _: seen.append(gather(out)[-1].lower))
+    assert seen == [certificate.bound for certificate in first]
+    (out / "._x.certificate.json").write_bytes(b"\0\5\x16\7")
+    assert pickbound.certify(sets, out) == first
+    assert list(pickbound.verify(out).values()) == [[], []]
 
 
 def test_the_library_is_confirmed_and_verifies_without_a_solver():

@@ -139,4 +139,5 @@ def replacing(path: str | PathLike[str]) -> Iterator[Path]:
 
 def write_text(path: str | PathLike[str], text: str) -> None:
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="\n")
+        # A file name in another encoding brings characters that UTF-8 cannot hold.
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
