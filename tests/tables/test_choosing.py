@@ -108,6 +108,18 @@ def test_what_could_be_misread_is_refused(rows, message, tmp_path):
         from_tables("batching", GRID, saved(tmp_path, rows), capacity=9)
 
 
+def test_an_empty_stock_is_called_empty(tmp_path):
+    with pytest.raises(InputError, match=r"a\.csv: has no rows"):
+        from_tables("ftsp", GRID, [{"sku": "a"}], stock=saved(tmp_path, "bin,sku,qty"))
+
+
+def test_stock_under_another_spelling_is_mentioned(tmp_path, caplog):
+    stock = saved(tmp_path, "bin,sku,qty / 1-1,Bolt,1 / 1-2,bolt,1")
+    with caplog.at_level("INFO", "pickbound"):
+        assert len(from_tables("ftsp", GRID, [{"sku": "bolt"}], stock=stock).stock) == 1
+    assert "'Bolt' and 'bolt' count as different ids" in caplog.text
+
+
 def test_fixed_decimals_are_no_thousands(tmp_path):
     table = saved(tmp_path, "Order;Bin;Qty / 1;1-1;1,000 / 1;2-2;3,000")
     assert from_tables("batching", GRID, table, capacity=9).orders[0].size == 4

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pickbound.instances.base import Instance
-from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.instances.errors import InputError, in_file, unknown
 from pickbound.instances.tables.floors import PLACE_FIELDS, Floor, read_floor, with_depot_from
 from pickbound.instances.tables.options import TABLES, Options, read_columns, read_sheets
 from pickbound.instances.tables.problems import NEEDS, Export
@@ -97,6 +97,8 @@ def split_tables(
         if what[0] is not None or label == "orders"
     }
     check_choices(chosen, tables)
+    for table in tables.values():
+        table.require_rows()
     by_grid = any(h and key.endswith(("aisle", "position")) for key, h in chosen.items())
     floor = _floor(keys, source, tables.get("locations"), nearest_edge, by_grid)
     given = {"capacity": capacity, "robots": robots, "size_by": size_by}
@@ -125,8 +127,7 @@ def _floor(
 
 def groups(lines: Table, by: str | None, whole: str) -> dict[str, list[int]]:
     """The rows of each part. A date is never interpreted, so 1/2 may be either month."""
-    if not len(lines):
-        raise InputError(f"has no rows under its header {shown(lines.header)}", file=lines.file)
+    lines.require_rows()
     if by is None:
         return {whole: list(range(len(lines)))}
     names: dict[str, str] = {}

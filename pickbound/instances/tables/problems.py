@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from pickbound.instances.mprrp import MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance, Tote
 from pickbound.instances.routing import RoutingInstance
 from pickbound.instances.tables.floors import PLACE_FIELDS, Floor
+from pickbound.instances.tables.headers import folded
 from pickbound.instances.tables.table import Table
 
 SIZE_RULES = ("size", "quantity", "lines", "orders")
@@ -40,6 +41,7 @@ class Export:
                 )
                 if not empty_bin:
                     self._stock_rows[stock.text(row, key)].append(row)
+            _mention_look_alikes(self._stock_rows, stock.file)
 
     def stock_rows(self, row: int, key: str = "product") -> list[int]:
         """The rows of the stock that have the line's product or tote."""
@@ -68,6 +70,15 @@ class Export:
         if self.settings.get(key) is None:
             raise InputError(f"the {key} must be given, {hint}")
         return self.settings[key]
+
+
+def _mention_look_alikes(names: Iterable[str], file: str) -> None:
+    """Stock under another spelling would otherwise go unused without a word."""
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(folded(name), name)) != name:
+            _log.info("%s: %s and %s count as different ids", file, shown(other), shown(name))
+            return
 
 
 def _places(floor: Floor, table: Table) -> list[str]:

@@ -105,6 +105,10 @@ class Table:
     def missing(self, name: str) -> InputError:
         return InputError(no_column(name, self.header), file=self.file)
 
+    def require_rows(self) -> None:
+        if not len(self):
+            raise InputError(f"has no rows under its header {shown(self.header)}", file=self.file)
+
     def has_header(self, header: str) -> bool:
         return bool(columns_for("", self.header, {"": header}))
 
