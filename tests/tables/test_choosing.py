@@ -99,6 +99,7 @@ def test_a_size_with_its_unit(header):
         ("Order,Position,Aisle,Bin / 1,10,3,A03-25", "'Position': is not the position in 'A03-25'"),
         ("Order,Position,Aisle,Bin / 1,10,C,C-25", "'Position': is not the position in 'C-25'"),
         ('Note,Order,Bin / ",1,1-1 / ",2,2-2', "row 2: a quotation mark makes one cell"),
+        ("Order,Bin / 1,1-1,5 / Order,Bin / 2,2-2", "row 2: has 3 cells under 2 headers"),
         ("Order,Bin / #N/A,1-1", "row 2, column 'Order': holds a spreadsheet's error"),
         ("Order,Bin / 1,AA-05-02", "is no aisle and position"),
     ],

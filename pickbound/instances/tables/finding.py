@@ -96,6 +96,8 @@ def _candidates(
     except InputError as error:
         failure = error
     for depth, (_, row) in enumerate(head or [(0, [])]):
+        if any(row == earlier for _, earlier in head[:depth]):  # the header of a later page
+            continue
         header = [str(cell) for cell in row]
         # A choice is for the tables that have such a column; the others keep their own.
         chosen = {
