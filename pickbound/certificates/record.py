@@ -19,6 +19,7 @@ FORMAT = 1
 """The version of the certificate format."""
 
 GRADES = ("open", "proven", "confirmed")
+SETTLED = ("optimal", "infeasible")
 SUFFIX = ".certificate.json"
 TOLERANCES = {"optimality": 1e-10, "agreement": 1e-7}
 """Both are relative: of bound to objective, and between two methods."""
@@ -76,7 +77,7 @@ def instance_digest(instance: Instance) -> str:
 
 
 def grade_of(evidence: list[dict[str, Any]]) -> str:
-    settled = {row["method"] for row in evidence if row["status"] in ("optimal", "infeasible")}
+    settled = {row["method"] for row in evidence if row["status"] in SETTLED}
     return "open" if contradicts(evidence) else GRADES[min(len(settled), 2)]
 
 
@@ -107,22 +108,16 @@ def read_certificate(path: str | Path) -> Certificate:
         fields.record(data, "", ["format", *known, "gap", "sha256"])
         if data["sha256"] != digest({key: data[key] for key in data if key != "sha256"}):
             raise InputError("the record was changed after it was written", "sha256")
-        _check_numbers(data, "")
+        fields.numbers_or_null(data, ("objective", "bound"))
         for k, row in enumerate(fields.sequence(data["evidence"], "evidence")):
             keys = ("method", "status", "objective", "bound")
             fields.record(row, f"evidence[{k}]", keys, ["bound_source", "reason"])
             fields.text(row["method"], f"evidence[{k}].method")
-            _check_numbers(row, f"evidence[{k}].")
+            fields.numbers_or_null(row, ("objective", "bound"), f"evidence[{k}].")
         certificate = Certificate(**{key: data[key] for key in known})
         if data["gap"] != certificate.gap:
             raise InputError("is not that of the objective and the bound", "gap")
         return certificate
-
-
-def _check_numbers(row: dict[str, Any], prefix: str) -> None:
-    for key in ("objective", "bound"):
-        if row[key] is not None:
-            fields.number(row[key], prefix + key)
 
 
 def certificates_in(folder: str | PathLike[str]) -> list[Path]:

@@ -132,7 +132,7 @@ def _from_files(paths: list[Path]) -> list[Entry]:
         try:
             instance = read(path)
         except InputError:
-            if len(paths) > 1 and _keys(path) & _OF_A_SOLUTION and not is_instance(path):
+            if len(paths) > 1 and _is_a_solution(path):
                 continue
             raise
         record = path.with_name(path.stem + SUFFIX)
@@ -152,6 +152,11 @@ def _keys(path: Path) -> set[str]:
     except InputError:
         return set()
     return set(data) if isinstance(data, dict) else set()
+
+
+def _is_a_solution(path: Path) -> bool:
+    keys = _keys(path)
+    return "layout" not in keys and bool(keys & _OF_A_SOLUTION)
 
 
 def is_instance(path: Path) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pickbound.certificates.record import (
     GRADES,
+    SETTLED,
     SUFFIX,
     TOLERANCES,
     Certificate,
@@ -91,7 +92,7 @@ def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
     elif contradicts([*evidence, _claim(certificate)]):
         yield "its evidence contradicts its claim"
     for row in evidence:
-        if row["status"] in ("optimal", "infeasible") and not _is_a_proof(row):
+        if row["status"] in SETTLED and not _is_a_proof(row):
             yield f"what it has from {row['method']} is no proof"
     if certificate.grade != (grade := grade_of(evidence)):
         yield f"its evidence earns the grade {grade}, not {certificate.grade}"

@@ -28,23 +28,25 @@ Params = Annotated[
 ]
 
 
-def named(params: list[str] | None, option: str = "--param") -> dict[str, str]:
-    found = {}
+def pairs(params: list[str] | None, option: str) -> Iterator[tuple[str, str]]:
     for param in params or []:
         name, equals, value = param.partition("=")
         if not equals:
             raise InputError(f"expected NAME=VALUE, got {shown(param)}", option)
-        found[name.strip().replace("-", "_")] = value.strip()
-    return found
+        yield name.strip().replace("-", "_"), value.strip()
+
+
+def named(params: list[str] | None) -> dict[str, str]:
+    return dict(pairs(params, "--param"))
 
 
 def chosen_columns(given: list[str] | None) -> dict[str, str]:
-    pairs = {pair for each in given or [] for pair in named([each], "--column").items()}
-    for field, header in sorted(pairs):
-        if dict(pairs)[field] != header:
+    chosen: dict[str, str] = {}
+    for field, header in pairs(given, "--column"):
+        if chosen.setdefault(field, header) != header:
             how = f"for one table of an import, write orders.{field} or stock.{field}"
             raise InputError(f"the {field} is given twice; {how}", "--column")
-    return named(given, "--column")
+    return chosen
 
 
 def read_instance(file: Path, policy: str | None) -> "pickbound.Instance":

@@ -7,7 +7,7 @@ import typer
 
 import pickbound
 from pickbound.cli import output
-from pickbound.cli.options import Params, Quiet, TimeLimit, named
+from pickbound.cli.options import Params, Quiet, TimeLimit, named, pairs
 from pickbound.instances.errors import InputError
 
 Sources = Annotated[
@@ -175,9 +175,7 @@ def _all(
     if problem is None and (params or sweeps or count != 1 or seed != 0):
         raise InputError("--param, --sweep, --count and --seed are for --generate")
     vary: dict[str, list[str]] = {}
-    for name, values in (
-        pair for each in sweeps or [] for pair in named([each], "--sweep").items()
-    ):
+    for name, values in pairs(sweeps, "--sweep"):
         vary.setdefault(name, []).extend(value.strip() for value in values.split(","))
     drawn = [] if problem is None else pickbound.sweep(problem, vary, count, seed, named(params))
     return [*(sources or ()), *drawn]

@@ -29,6 +29,12 @@ def number(value: Any, place: str) -> float:
     return result
 
 
+def numbers_or_null(row: Mapping[str, Any], keys: Sequence[str], prefix: str = "") -> None:
+    for key in keys:
+        if row.get(key) is not None:
+            number(row[key], prefix + key)
+
+
 def non_negative(value: Any, place: str) -> float:
     result = number(value, place)
     if result < 0:

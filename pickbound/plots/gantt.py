@@ -21,6 +21,7 @@ def gantt(instance: MtsrInstance, solution: Solution | None) -> Figure:
     if solution is None:
         raise InputError("a Gantt chart needs a schedule, and there is none")
     schedule = Schedule(instance, solution)
+    makespan = schedule.makespan()  # this checks every rule
     spans = sorted(schedule.open_spans().items(), key=lambda s: (schedule.stations[s[0]], s[1]))
     names = (
         [str(robot) for robot in range(len(schedule.routes))],
@@ -31,6 +32,8 @@ def gantt(instance: MtsrInstance, solution: Solution | None) -> Figure:
     figure = Figure(figsize=(8, sum(heights) + 1.2), layout="constrained")
     robots, stations, orders = panels = figure.subplots(3, sharex=True, height_ratios=heights)
     _draw_robots(robots, instance, schedule)
+    for robot in range(len(schedule.routes)) if len(schedule.routes) <= _MOST_NAMED else ():
+        _count_transfers(robots, robot, schedule, gap=makespan / 100)
     for station, visits in enumerate(schedule.visits()):
         picks = [(visit.start, visit.end) for visit in visits]
         _bars(stations, station, picks[::2], colour(2))
@@ -41,9 +44,7 @@ def gantt(instance: MtsrInstance, solution: Solution | None) -> Figure:
         every = 1 + (len(labels) - 1) // _MOST_NAMED if labels else 1
         axes.set_yticks(range(0, len(labels), every), labels[::every], fontsize=7)
         axes.set(ylabel=title, ylim=(max(len(labels), 1) - 0.4, -0.6))
-        end = axes.axvline(
-            schedule.makespan(), color="black", linewidth=0.7, linestyle="--", label="Makespan"
-        )
+        end = axes.axvline(makespan, color="black", linewidth=0.7, linestyle="--", label="Makespan")
         axes.grid(axis="x")
         axes.set_axisbelow(True)
     orders.set(xlabel="Time", xlim=(0, None))
@@ -74,20 +75,14 @@ def _draw_robots(axes: Any, instance: MtsrInstance, schedule: Schedule) -> None:
         for action, shade in _COLOURS.items():
             own = [task for task in route if task.action == action]
             _bars(axes, robot, [(t.start, t.start + schedule.duration(t)) for t in own], shade)
-        if len(schedule.routes) <= _MOST_NAMED:
-            _count_transfers(axes, robot, schedule)
 
 
-def _count_transfers(axes: Any, robot: int, schedule: Schedule) -> None:
-    """Drops or collects in a row make one bar, so their number stands beside it."""
+def _count_transfers(axes: Any, robot: int, schedule: Schedule, gap: float) -> None:
+    """Drops or collects less than `gap` apart look like one, so their number stands beside."""
     ends: list[tuple[str, float, int]] = []
     for task in schedule.routes[robot]:
         end, count = task.start + schedule.duration(task), 1
-        if (
-            ends
-            and ends[-1][0] == task.action
-            and task.start - ends[-1][1] < schedule.makespan() / 100
-        ):
+        if ends and ends[-1][0] == task.action and task.start - ends[-1][1] < gap:
             count += ends.pop()[2]
         ends.append((task.action, end, count))
     for action, end, count in ends:

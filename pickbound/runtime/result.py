@@ -106,9 +106,7 @@ class Result:
         fields.record(data, "", known[: known.index("name")], [*known, "format", "gap"])
         if data["status"] not in get_args(Status):
             raise InputError(unknown("status", data["status"], get_args(Status)), "status")
-        for key in ("objective", "bound", "seconds"):
-            if data[key] is not None:
-                fields.number(data[key], key)
+        fields.numbers_or_null(data, ("objective", "bound", "seconds"))
         trace = tuple(
             Progress(**fields.record(point, f"trace[{i}]", Progress._fields))
             for i, point in enumerate(fields.sequence(data.get("trace", []), "trace"))

@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from pickbound.certificates.record import SETTLED
 from pickbound.plots.progress import draw_trace, time_axis
 from pickbound.plots.style import colour, short
 from pickbound.studies.store import Record
-from pickbound.studies.summaries import SETTLED, grouped, known, per_instance
+from pickbound.studies.summaries import grouped, known, per_instance
 
 _LEAST_SECONDS = 1e-4
 _MOST_CLASSES = 40

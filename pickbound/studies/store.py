@@ -119,9 +119,7 @@ def _run(line: bytes, plan: Record) -> Record:
     fields.record(run, "", ["file", "method", "seed", "status"], _OF_A_RUN)
     if str(run["file"]) not in plan["instances"] or str(run["method"]) not in plan["methods"]:
         raise InputError("is not a run of this study")
-    for key in ("objective", "bound", "seconds"):
-        if run.get(key) is not None:
-            fields.number(run[key], key)
+    fields.numbers_or_null(run, ("objective", "bound", "seconds"))
     return dict.fromkeys(_OF_A_RUN) | run
 
 

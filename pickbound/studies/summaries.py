@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
+from pickbound.certificates.record import SETTLED
 from pickbound.runtime.kernels import Floats
 from pickbound.studies.store import Record
 
-SETTLED = ("optimal", "infeasible")
 FAILED = ("invalid", "refused", "timeout", "out_of_memory", "crashed")
 
 

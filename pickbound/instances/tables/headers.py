@@ -63,10 +63,8 @@ _NAMES = {
     "latest": ["latest(time|start)?|deadline"],
 }
 FIELDS = tuple(_NAMES)
-_NAMES |= {
-    "lower": ["lower", "lowerbound|lb"],
-    "upper": ["upper", "upperbound|ub"],
-}  # of references
+# A table of reference values has these, which are no fields of an import.
+_NAMES |= {"lower": ["lower", "lowerbound|lb"], "upper": ["upper", "upperbound|ub"]}
 
 _UNIT = re.compile(
     r"[(\[](units?|pcs?|pieces|ea|each|kg|g|lb|l|m|cm|mm|ft|m3|m³|s|sec)[)\]]$", re.I
