@@ -88,6 +88,8 @@ def test_no_relaxation_exceeds_the_optimum(rng):
     assert optimum <= safe_horizon(site) * (1 + 1e-12)
     step, limit = time_step(site, instance.robots.speed), optimum * (1 + 1e-9)
     assert step == 0 or optimum / step == pytest.approx(round(optimum / step))
+    for bound in (workload.round_trip, workload.station_load, workload.robot_load):
+        assert bound(site) <= limit
     some = only(site, rng.permutation(site.totes)[: rng.integers(1, site.totes + 1)].tolist())
     for build in (model.stations_model, model.fleets_model, model.packed_model):
         assert least(build, some, optimum, step) <= limit
@@ -169,6 +171,18 @@ def test_the_bound_holds_whenever_time_runs_out(looks):
     for method in ("auto", "mip", "cp-sat"):
         run = stopped_early(instance, method, looks)
         assert run.bound <= optimum <= run.objective
+
+
+@settings(max_examples=15)
+@given(rng=seeds)
+def test_no_bound_at_a_time_out_exceeds_enumeration(rng):
+    instance, optimum = enumerable(rng)
+    assume(optimum < math.inf)
+    for method, params in (("auto", {}), ("mip", {"warm_start": False})):
+        for looks in (0, 3, 10, 30, 100, 300):
+            run = stopped_early(instance, method, looks, **params)
+            assert run.reason is None
+            assert run.bound <= optimum * (1 + 1e-9)
 
 
 def test_a_users_constraint_on_times_reaches_the_solution():
