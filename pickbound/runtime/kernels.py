@@ -3,6 +3,7 @@
 import hashlib
 import logging
 import os
+import pickle
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -12,7 +13,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import cgutils, event
+from numba.core import caching, cgutils, event, serialize
 from numba.extending import intrinsic, is_jitted
 from numpy.typing import NDArray
 
@@ -63,12 +64,66 @@ def _compiled(function: F, **options: bool) -> F:
         users_folder = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(folder / _fingerprint(function.__module__))
         try:
-            compiled.enable_caching()
-        except RuntimeError:
+            compiled._cache = _Cache(function)
+        except (RuntimeError, OSError):
             _log.debug("%s is not cached", function.__name__)
         finally:
             numba.config.CACHE_DIR = users_folder
     return compiled
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """An entry holds its checksum and its key.
+
+    Damaged machine code would crash the process. And numba writes the index first, so after a
+    failed save that may name a file which still holds the code for other types.
+    """
+
+    def save(self, key: Any, data: Any) -> None:
+        raw = serialize.dumps((key, data))
+        super().save(key, (hashlib.sha256(raw).digest(), raw))
+
+    def load(self, key: Any) -> Any:
+        if (entry := super().load(key)) is None:
+            return None
+        checksum, raw = entry
+        if hashlib.sha256(raw).digest() != checksum:
+            return None
+        saved_key, data = pickle.loads(raw)
+        return data if saved_key == key else None
+
+    def _load_index(self) -> dict[Any, str]:
+        """A damaged index counts as empty, so that the next save replaces it."""
+        try:
+            return {key: name for key, name in super()._load_index().items() if self._owns(name)}
+        except Exception:  # unpickling damaged bytes can fail in any way
+            return {}
+
+    def _owns(self, name: str) -> bool:
+        return name == self._data_name(int(name.split(".")[-2]))
+
+
+class _Cache(caching.FunctionCache):
+    """It only saves time: what cannot be loaded is compiled, and what cannot be saved is used."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # If our folder is read-only, numba takes one of its own, which no fingerprint names.
+        stamp = self._impl.locator.get_source_stamp(), _fingerprint(function.__module__)
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception as error:  # as for the index
+            _log.debug("a kernel in %s cannot be loaded: %r", self.cache_path, error)
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError as error:
+            _log.debug("a kernel cannot be saved in %s: %r", self.cache_path, error)
 
 
 @cache
