@@ -8,17 +8,24 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from os import PathLike
 from typing import Any, NamedTuple
 
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, unknown
 from pickbound.instances.formats.files import MOST_BYTES, read_bytes, text_of
+from pickbound.instances.tables.formulas import unsaved_formulas
 
 Cell = str | float
 """Text, trimmed; or a number that the source held as one."""
 
 Rows = Iterator[tuple[int, list[Cell]]]
+
+NO_SAVED_VALUE = (
+    "holds a formula with no saved value; open the workbook in a spreadsheet program, let it"
+    " calculate, and save it"
+)
 
 _DELIMITERS = ("\t", ";", ",", "|")
 _PADDING = " \t\n\xa0\u202f\u200b\ufeff"
@@ -29,6 +36,10 @@ class Padded(float):
 
     def __init__(self, text: str) -> None:
         self.text = text
+
+
+class Unsaved(str):
+    """A formula whose result the workbook does not hold. It is empty, but must not be used."""
 
 
 class Reading(NamedTuple):
@@ -111,12 +122,27 @@ def _sheets(raw: bytes, wanted: str | None) -> list[Reading]:
 
 def _sheet_rows(sheet: Any) -> Rows:
     sheet.reset_dimensions()  # some programs write a wrong size
-    number = 0
+    number, unsaved = 0, None
     try:
         for number, cells in enumerate(sheet.iter_rows(), start=1):
-            yield number, list(map(_workbook_cell, cells))
+            row = list(map(_workbook_cell, cells))
+            if unsaved is None and "" in row and any(map(_may_be_unsaved, cells)):
+                unsaved = unsaved_formulas(sheet)  # a second pass, which most sheets are spared
+            for k in chain(*unsaved.get(number, ())) if unsaved else ():
+                row += [""] * (k + 1 - len(row))
+                row[k] = Unsaved()
+            yield number, row
     except Exception:
         raise InputError("the sheet is damaged", f"row {number + 1}") from None
+
+
+def _may_be_unsaved(cell: Any) -> bool:
+    """Whether the cell is in the file, unlike those that openpyxl fills gaps with, but empty."""
+    return cell.value is None and hasattr(cell, "column")
+
+
+def unsaved_in(row: list[Cell]) -> list[int]:
+    return [k for k, cell in enumerate(row) if isinstance(cell, Unsaved)]
 
 
 def _workbook_cell(cell: Any) -> Cell:

@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from pickbound.instances.errors import InputError, shown
-from pickbound.instances.tables.cells import Cell, Reading, readings
+from pickbound.instances.tables.cells import NO_SAVED_VALUE, Cell, Reading, readings, unsaved_in
 from pickbound.instances.tables.headers import FIELDS, columns_for, folded
 from pickbound.instances.tables.options import Options
 
@@ -46,6 +46,9 @@ def find_header(
     best = max(found, key=merit)
     if best.failure is not None:
         raise best.failure
+    for candidate in () if best.columns else found:
+        if candidate.failure is not None and not any(candidate.header):  # formulas, perhaps
+            raise candidate.failure
     if not any(candidate.header for candidate in found):
         raise InputError("the table is empty")
     if not best.columns:
@@ -92,10 +95,11 @@ def _candidates(
     head: list[tuple[int, list[Cell]]] = []
     failure = None
     try:
-        head.extend(islice((row for row in reading.rows if filled(row[1])), _HEADER_WITHIN))
+        rows = (row for row in reading.rows if filled(row[1]) or unsaved_in(row[1]))
+        head.extend(islice(rows, _HEADER_WITHIN))
     except InputError as error:
         failure = error
-    for depth, (_, row) in enumerate(head or [(0, [])]):
+    for depth, (number, row) in enumerate(head or [(0, [])]):
         if any(row == earlier for _, earlier in head[:depth]):  # the header of a later page
             continue
         header = [str(cell) for cell in row]
@@ -106,7 +110,15 @@ def _candidates(
         columns = {name: ks for name in names if (ks := columns_for(name, header, chosen))}
         rest = reading._replace(rows=chain(head[depth + 1 :], reading.rows))
         below = head[depth + 1][1] if depth + 1 < len(head) else []
-        yield Candidate(header, columns, rest, depth, failure, _like_a_title(header, below))
+        fault = failure or _unknown_header(number, row)
+        yield Candidate(header, columns, rest, depth, fault, _like_a_title(header, below))
+
+
+def _unknown_header(number: int, row: list[Cell]) -> InputError | None:
+    """A formula without its value might name any field."""
+    if unsaved := unsaved_in(row):
+        return InputError(NO_SAVED_VALUE, f"row {number}, column {unsaved[0] + 1}")
+    return None
 
 
 def _like_a_title(row: list[str], below: list[Cell]) -> bool:

@@ -10,7 +10,14 @@ from typing import Any
 
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, in_file, shown, unknown
-from pickbound.instances.tables.cells import Cell, Padded, Reading
+from pickbound.instances.tables.cells import (
+    NO_SAVED_VALUE,
+    Cell,
+    Padded,
+    Reading,
+    Unsaved,
+    unsaved_in,
+)
 from pickbound.instances.tables.finding import filled, find_header, no_column
 from pickbound.instances.tables.headers import columns_for
 from pickbound.instances.tables.numbers import evident_marks, value_of
@@ -66,7 +73,12 @@ class Table:
         cells: dict[int, list[Cell]] = {k: [] for k in kept}
         width = max(k + 1 for k, name in enumerate(header) if name)
         for number, row in reading.rows:
-            if not filled(row) or row[:width] == header[:width]:  # the header again, on a new page
+            if not filled(row):
+                if unsaved := kept.intersection(unsaved_in(row)):
+                    place = f"row {number}, column {shown(header[min(unsaved)])}"
+                    raise InputError(NO_SAVED_VALUE, place)
+                continue
+            if row[:width] == header[:width]:  # the header again, on a new page
                 continue
             if reading.delimiter and filled(row[width:]) and len(row) > len(header):
                 cause = f"has {len(row)} cells under {width} headers"
@@ -112,11 +124,16 @@ class Table:
     def has_header(self, header: str) -> bool:
         return bool(columns_for("", self.header, {"": header}))
 
+    def _cell(self, row: int, name: str) -> Cell:
+        if isinstance(cell := self._cells[name][row], Unsaved):
+            raise self.error(row, name, NO_SAVED_VALUE)
+        return cell
+
     def blank(self, row: int, name: str) -> bool:
-        return name not in self._cells or self._cells[name][row] == ""
+        return name not in self._cells or self._cell(row, name) == ""
 
     def text(self, row: int, name: str) -> str:
-        cell = self._cells[name][row]
+        cell = self._cell(row, name)
         if cell == "":
             raise self.error(row, name, "is empty")
         if not isinstance(cell, str):
@@ -128,7 +145,7 @@ class Table:
         return cell
 
     def number(self, row: int, name: str, least: float = 0) -> float:
-        cell = self._cells[name][row]
+        cell = self._cell(row, name)
         value = self._parsed(row, name, cell) if isinstance(cell, str) else cell
         if not least <= value <= fields.LARGEST:
             limit = f"at least {least:g}" if value < least else f"at most {fields.LARGEST:g}"
