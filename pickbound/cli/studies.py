@@ -1,5 +1,10 @@
 """The commands for many instances: bench, certify, verify and library."""
 
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,9 +70,10 @@ def bench(
     The same command resumes. The exit code is 1 if a bound contradicts a solution.
     """
     from pickbound.cli.progress import counting
+    from pickbound.studies.store import CRASHES
     from pickbound.studies.summaries import FAILED, grouped, overview
 
-    with counting(quiet, "runs") as on_progress:
+    with _remarks(), counting(quiet, "runs") as on_progress:
         study = pickbound.bench(
             _all(sources, generate, count, seed, param, sweep),
             out,
@@ -89,12 +95,30 @@ def bench(
     if failed := [row for row in study.rows if row["status"] in FAILED]:
         first = "{method} on {file}: {status}: {message}".format(**failed[0])
         print(f"{len(failed)} runs failed; the first is {output.printable(first)}")
+    if any(row["status"] == "crashed" for row in failed):
+        print(f"Tracebacks are in {out / CRASHES}; the same command tries crashed runs again.")
     if not study.contradictions and all(row["best_bound"] is None for row in study.rows):
         print("There are no gaps without a bound: add the method auto, or a reference.csv.")
     print(f"See {out / 'report.html'}")
     for text in study.contradictions:
         typer.echo(f"pickbound: contradiction: {output.printable(text)}", err=True)
     raise typer.Exit(1 if study.contradictions else 0)
+
+
+@contextmanager
+def _remarks() -> Iterator[None]:
+    """Show a study's warnings when its progress bar is gone, and pass on what Ctrl-C left."""
+    kept, log = BufferingHandler(sys.maxsize), logging.getLogger("pickbound")
+    kept.setLevel(logging.WARNING)
+    log.addHandler(kept)
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        raise typer.Abort(*getattr(interrupt, "__notes__", ())) from None
+    finally:
+        log.removeHandler(kept)
+    for record in kept.buffer:
+        typer.echo(f"pickbound: warning: {record.getMessage()}", err=True)
 
 
 def certify(

@@ -1,8 +1,9 @@
 """Running a study."""
 
+import logging
 import math
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -29,6 +30,8 @@ Key = tuple[str, str, int]
 _GRACE_SHARE, _GRACE_SECONDS = 0.25, 5.0
 _SHARE_FOR_THE_TABLE = 0.05  # of the time
 
+_log = logging.getLogger("pickbound")
+
 
 def bench(
     sources: Source | Iterable[Source],
@@ -48,8 +51,8 @@ def bench(
 ) -> Study:
     """Run each method on each instance with each seed, and write tables and a report.
 
-    Runs are saved as they end. The same call resumes the study, and one with more instances,
-    methods or seeds extends it.
+    Runs are saved as they end. The same call resumes the study and tries crashed runs again; one
+    with more instances, methods or seeds extends it.
 
     Parameters
     ----------
@@ -111,9 +114,9 @@ def bench(
 
     with store.locked(folder := make_folder(out)):
         plan = store.join_plan(folder, plan)
-        runs = [r for r in store.read_runs(folder, plan, repair=True) if _still_stands(r, plan)]
-        done = {(run["file"], run["method"], run["seed"]) for run in runs}
-        left = [key for key in wanted if key not in done]
+        saved = store.read_runs(folder, plan, repair=True)
+        runs = {(r["file"], r["method"], r["seed"]): r for r in saved if _still_stands(r, plan)}
+        left = [key for key in wanted if key not in runs or runs[key]["status"] == "crashed"]
         limits = Limits(settings["hard_limit"] or math.inf, settings["memory_limit"])
         remote = scheduler is not None and left
         outcomes = (
@@ -121,13 +124,39 @@ def bench(
             if remote
             else locally(tasks(left), limits, jobs)
         )
-        with closing(outcomes):
-            for count in _recorded(outcomes, folder, plan, runs):
-                if on_progress is not None:
-                    on_progress(len(wanted) - len(left) + count, len(wanted))
-        from pickbound.studies.report import write_outputs
+        with _interruptible(folder, plan, runs, wanted):
+            with closing(outcomes):
+                for count in _recorded(outcomes, folder, plan, runs):
+                    if on_progress is not None:
+                        on_progress(len(wanted) - len(left) + count, len(wanted))
+            return _reported(study_of(folder, plan, runs.values()))
 
-        write_outputs(study := study_of(folder, plan, runs))
+
+@contextmanager
+def _interruptible(
+    folder: Path, plan: store.Record, runs: dict[Key, store.Record], wanted: Collection[Key]
+) -> Iterator[None]:
+    """At Ctrl-C the table catches up, and a note on the exception says what is saved."""
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        write_results(study_of(folder, plan, runs.values()))
+        saved = sum(key in runs for key in wanted)
+        interrupt.add_note(f"{saved:,} of {len(wanted):,} runs are saved in {folder}")
+        raise
+
+
+def _reported(study: Study) -> Study:
+    from pickbound.studies.report import write_outputs
+
+    if failed := write_outputs(study).failed:
+        others = ", ".join(Path(error.file).name for error in failed[1:])
+        _log.warning(
+            "%s%s. All runs are saved: close any program that has the file open, and repeat the"
+            " command to write it",
+            failed[0],
+            f"; nor can {others}" if others else "",
+        )
     return study
 
 
@@ -135,17 +164,16 @@ def _recorded(
     outcomes: Iterator[tuple[Key, Outcome]],
     folder: Path,
     plan: store.Record,
-    runs: list[store.Record],
+    runs: dict[Key, store.Record],
 ) -> Iterator[int]:
     """Save each run, and count them from 0. The table follows as often as that costs little."""
     yield 0
     due = 0.0
     for count, ((file, method, seed), outcome) in enumerate(outcomes, start=1):
-        runs.append(
-            store.append_run(folder, {"file": file, "method": method, "seed": seed, **outcome})
-        )
+        run = {"file": file, "method": method, "seed": seed, **outcome}
+        runs[file, method, seed] = store.append_run(folder, run)
         if (began := perf_counter()) >= due:
-            write_results(study_of(folder, plan, runs))
+            write_results(study_of(folder, plan, runs.values()))
             due = began + (perf_counter() - began) / _SHARE_FOR_THE_TABLE
         yield count
 

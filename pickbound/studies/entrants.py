@@ -1,18 +1,14 @@
 """What takes part in a study: our methods, a user's function, or a user's solution files."""
 
 import hashlib
-import importlib.util
-import inspect
+import importlib
 import os
 import re
 import sys
-import sysconfig
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib.machinery import SourceFileLoader
 from os import PathLike
 from pathlib import Path
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -24,6 +20,7 @@ from pickbound.instances.formats import read_solution
 from pickbound.instances.formats.files import read_bytes
 from pickbound.instances.parameters import settle
 from pickbound.studies.fingerprint import fingerprint
+from pickbound.studies.user_code import module_name, travelling
 
 Own = Callable[..., Any] | str | PathLike[str]
 """A function, its name as ``module:function``, or a folder of solutions."""
@@ -38,23 +35,15 @@ class Function:
         self.function = _imported(given) if isinstance(given, str) else given
         self.name = given if isinstance(given, str) else getattr(given, "__name__", "function")
         self._from_file = isinstance(given, str) and given.rpartition(":")[0].endswith(".py")
-        self._module = inspect.getmodule(self.function)
 
     def packed(self, remote: bool) -> bytes:
-        """For another machine, a module that is not installed goes along with the function."""
-        file = getattr(self._module, "__file__", None) or ""
+        """For another machine, the modules that are not installed go along with the function."""
         if self._from_file and not remote:
             return cloudpickle.dumps(_LoadedThere(os.path.abspath(self.name)))
-        along = remote and file and not file.startswith(sysconfig.get_path("purelib"))
-        if along:
-            cloudpickle.register_pickle_by_value(self._module)
         try:
-            return cloudpickle.dumps(self.function)
+            return travelling(self.function) if remote else cloudpickle.dumps(self.function)
         except Exception as error:
             raise InputError(f"cannot be sent to a worker: {error}", self.name) from None
-        finally:
-            if along:
-                cloudpickle.unregister_pickle_by_value(self._module)
 
 
 class _LoadedThere(NamedTuple):
@@ -63,28 +52,22 @@ class _LoadedThere(NamedTuple):
     name: str
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _imported, (self.name,)
+        return _imported, (self.name, False)
 
 
-def _module_at(path: str) -> ModuleType:
-    """Under a name of its own, since another file, or a library, may have that of its stem."""
-    name = f"{Path(path).stem}_{hashlib.sha256(path.encode()).hexdigest()[:8]}"
-    loader = SourceFileLoader(name, path)
-    spec = importlib.util.spec_from_loader(name, loader)
-    assert spec is not None
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
-    loader.exec_module(module)
-    return module
-
-
-def _imported(name: str) -> Callable[..., Any]:
+def _imported(name: str, anew: bool = True) -> Callable[..., Any]:
+    """With `anew`, a file is read again, as it may have been edited."""
     module, _, attribute = name.rpartition(":")
     path = os.path.abspath(module) if module.endswith(".py") else None
     if (folder := os.path.dirname(path) if path else os.getcwd()) not in sys.path:
         sys.path.append(folder)
     importlib.invalidate_caches()
+    if path and anew:
+        sys.modules.pop(module_name(path), None)
     try:
-        function = getattr(_module_at(path) if path else importlib.import_module(module), attribute)
+        function = getattr(
+            importlib.import_module(module_name(path) if path else module), attribute
+        )
     except (Exception, SystemExit) as error:  # the user's module can fail in any way
         raise InputError(f"cannot be loaded: {type(error).__name__}: {error}", name) from None
     if not callable(function):

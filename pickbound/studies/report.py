@@ -9,39 +9,38 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from pickbound.instances.formats.files import write_text
 from pickbound.plots.style import save, styled
 from pickbound.studies import markup, summaries
 from pickbound.studies.charts import Charts
 from pickbound.studies.store import Record
-from pickbound.studies.study import Study, write_results
+from pickbound.studies.study import Outputs, Study, write_results
 from pickbound.studies.summaries import FAILED, Summary, grouped
 
 _MOST_LISTED = 2000
 
 
-def write_outputs(study: Study) -> None:
-    folder = study.folder
-    write_results(study)
+def write_outputs(study: Study) -> Outputs:
+    outputs = write_results(study)
     problems = {problem: rows for (problem,), rows in grouped(study.rows, "problem").items()}
     tables = {problem: _tables(study, rows) for problem, rows in problems.items()}
     titled = [(t, f"{problem}: {t.title.lower()}") for problem in tables for t in tables[problem]]
-    write_text(folder / "summary.md", "\n".join(markup.markdown(*pair) for pair in titled))
+    outputs.write("summary.md", "\n".join(markup.markdown(*pair) for pair in titled))
     needs = "% Needs \\usepackage{booktabs}.\n"
-    write_text(folder / "summary.tex", needs + "\n".join(markup.latex(*pair) for pair in titled))
+    outputs.write("summary.tex", needs + "\n".join(markup.latex(*pair) for pair in titled))
     with styled():
-        figures = {problem: _figures(study, problem, rows) for problem, rows in problems.items()}
+        figures = {name: _figures(study, name, rows, outputs) for name, rows in problems.items()}
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     page = jinja2.Template(template, autoescape=True, trim_blocks=True).render(
         study=study,
         plan=study._plan,
-        title=folder.resolve().name,
+        title=study.folder.resolve().name,
         tables=tables,
         figures=figures,
         failures=_listing("Failed runs", [r for r in study.rows if r["status"] in FAILED]),
         runs=_listing("Runs", study.rows),
     )
-    write_text(folder / "report.html", page)
+    outputs.write("report.html", page)
+    return outputs
 
 
 def _pairs(study: Study, rows: list[Record]) -> list[tuple[str, str]]:
@@ -59,7 +58,7 @@ def _tables(study: Study, rows: list[Record]) -> list[Summary]:
     return [table for table in tables if table is not None]
 
 
-def _figures(study: Study, problem: str, rows: list[Record]) -> dict[str, str]:
+def _figures(study: Study, problem: str, rows: list[Record], outputs: Outputs) -> dict[str, str]:
     """By caption, as images: what a user named cannot act inside one."""
     charts = Charts(rows)
     figures = {
@@ -76,7 +75,8 @@ def _figures(study: Study, problem: str, rows: list[Record]) -> dict[str, str]:
     for parameter, values in sweeps.items():
         figures[f"Sensitivity to {parameter}"] = figure = charts.sensitivity(parameter, values)
         for suffix in ("pdf", "png") if parameter.isidentifier() else ():
-            save(figure, study.folder / f"{problem}_{parameter}.{suffix}")
+            with outputs.writing(f"{problem}_{parameter}.{suffix}") as path:
+                save(figure, path)
     return {caption: _embedded(figure) for caption, figure in figures.items() if figure}
 
 

@@ -20,13 +20,14 @@ FORMAT = 1
 """The version of the study folder's format."""
 
 NO_SOLUTION = digest(None)
+CRASHES = "crashes.txt"
 
 Record = dict[str, Any]
 
 _PARTS = ("settings", "methods", "instances")
 _INSTANCE = ("name", "problem", "class", "sha256", "lower", "upper", "swept", "solutions")
-_OF_A_RUN = ("objective", "bound", "seconds", "message", "solution", "trace")
-_OUTPUTS = ("runs.jsonl", "results.csv", "report.html", "summary.md", "summary.tex")
+_OF_A_RUN = ("objective", "bound", "seconds", "message", "solution", "trace", "traceback")
+_OUTPUTS = ("runs.jsonl", "results.csv", "report.html", "summary.md", "summary.tex", CRASHES)
 
 
 @contextmanager
@@ -94,7 +95,7 @@ def _conflicts(old: Record, new: Record) -> Iterator[str]:
 def read_runs(folder: Path, plan: Record, repair: bool = False) -> list[Record]:
     """A last line without its end was cut off by a crash. `repair` removes it from the file.
 
-    A run has a second line, which counts, if its solution file came later.
+    A run has a second line, which counts, if it crashed or its solution file came later.
     """
     path, whole = folder / "runs.jsonl", 0
     runs: dict[tuple[str, str, int], Record] = {}

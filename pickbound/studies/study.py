@@ -2,16 +2,19 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pickbound.certificates.record import TOLERANCES
+from pickbound.instances.errors import InputError
 from pickbound.instances.formats.csv_text import format_csv
 from pickbound.instances.formats.files import write_text
 from pickbound.runtime.result import relative_gap
-from pickbound.studies.store import Record, read_plan, read_runs
+from pickbound.studies.store import CRASHES, Record, read_plan, read_runs
 
 COLUMNS = (
     *("instance", "file", "problem", "class", "method", "seed", "status", "objective", "bound"),
@@ -28,7 +31,8 @@ class Study:
     Attributes
     ----------
     rows
-        One for each run, with the columns of ``results.csv``, its ``solution`` and its ``trace``.
+        One for each run, with the columns of ``results.csv``, its ``solution``, its ``trace``
+        and, if it crashed, its ``traceback``.
     contradictions
         Each bound that lies above a solution, in words. Such an instance gets no gaps.
     """
@@ -45,12 +49,44 @@ def read_study(folder: str | PathLike[str]) -> Study:
     return study_of(Path(folder), plan, read_runs(Path(folder), plan))
 
 
-def write_results(study: Study) -> None:
+class Outputs:
+    """The files that are made from the runs. One that cannot be written stops nothing."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.failed: list[InputError] = []
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        try:
+            yield self._folder / name
+        except InputError as error:
+            self.failed.append(error)
+
+    def write(self, name: str, text: str) -> None:
+        with self.writing(name) as path:
+            write_text(path, text)
+
+
+def write_results(study: Study) -> Outputs:
+    """The files that are kept up while the study runs."""
+    outputs = Outputs(study.folder)
     rows = ([row[column] for column in COLUMNS] for row in study.rows)
-    write_text(study.folder / "results.csv", format_csv(COLUMNS, rows))
+    outputs.write("results.csv", format_csv(COLUMNS, rows))
+    if crashes := [_crash(row) for row in study.rows if row["status"] == "crashed"]:
+        outputs.write(CRASHES, "\n".join(crashes))
+    else:
+        with suppress(OSError):
+            (study.folder / CRASHES).unlink()
+    return outputs
 
 
-def study_of(folder: Path, plan: Record, all_runs: list[Record]) -> Study:
+def _crash(row: Record) -> str:
+    title = "{method} on {file}, seed {seed}: {message}".format(**row)
+    return f"{title}\n{row['traceback'] or ''}"
+
+
+def study_of(folder: Path, plan: Record, all_runs: Iterable[Record]) -> Study:
     by_file = defaultdict(list)
     for run in all_runs:
         by_file[run["file"]].append(run)

@@ -3,6 +3,7 @@
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -20,11 +21,19 @@ _POLL_SECONDS = 0.02
 _POLLS_PER_CENSUS = 25  # finding a process's children is slow
 _MOST_UNCOUNTED = 900.0  # seconds for starting up and compiling
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+# Run with -m, the worker would be imported again by each process that a user's function spawns.
+_WORKER = "from pickbound.studies.worker import main; main()"
 
 
 class Limits(NamedTuple):
     seconds: float
     megabytes: float
+
+
+class _Ended(NamedTuple):
+    """A worker's last reply."""
+
+    traceback: str | None
 
 
 class Supervisor:
@@ -40,7 +49,7 @@ class Supervisor:
         settings["PYTHONPATH"] = os.pathsep.join(filter(None, root))
         # In a session of its own, it is spared the terminal's Ctrl-C, which would cut a run short.
         self._process = psutil.Popen(
-            [sys.executable, "-P", "-m", "pickbound.studies.worker"],
+            [sys.executable, "-P", "-c", _WORKER],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=settings,
@@ -80,8 +89,9 @@ class Supervisor:
             last, polls = now, polls + 1
             if isinstance(message, dict):
                 return message
-            if message is None:
-                return failure("died", _cause_of_death(process.wait()), counted)
+            if isinstance(message, _Ended):
+                _end_group(process)
+                return failure("died", _cause_of_death(process.wait()), counted) | message._asdict()
             started = started or message == "started"
             paused = {"paused": True, "resumed": False}.get(message, paused)
             if counted > limits.seconds or now - began > limits.seconds + _MOST_UNCOUNTED:
@@ -107,10 +117,20 @@ class Supervisor:
 
 
 def _relay(process: Any, replies: "queue.Queue[Any]") -> None:
+    """What is no pickle is the traceback that Python writes at a fatal signal."""
+    last_words = b""
     with process.stdout, suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
+        while process.stdout.peek(1).startswith(pickle.PROTO):
             replies.put(pickle.load(process.stdout))
-    replies.put(None)
+        last_words = process.stdout.read()
+    replies.put(_Ended(last_words.decode(errors="replace") or None))
+
+
+def _end_group(process: Any) -> None:
+    """The children of a dead worker can be found only by their process group."""
+    if hasattr(os, "killpg") and process.returncode is None:  # once reaped, its id may be reused
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def _cause_of_death(code: int | None) -> str:

@@ -1,16 +1,22 @@
 """A process that carries out tasks, one after another. `supervisor` starts it and talks to it."""
 
+import faulthandler
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import traceback
+from functools import partial
 from typing import Any, BinaryIO
 
 from numba.core import event
 
-from pickbound.studies.task import Task, carry_out, failure, unpacked, warm_up
+from pickbound.studies.task import Outcome, Task, carry_out, failure, unpacked, warm_up
+from pickbound.studies.user_code import reach_children
+
+_LONGEST_MESSAGE = 1000
 
 
 class _Compiling(event.Listener):
@@ -41,7 +47,24 @@ def _listen(requests: BinaryIO, tasks: "queue.Queue[Task]") -> None:
         while True:
             tasks.put(pickle.load(requests))
     finally:
+        if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+            os.killpg(os.getpid(), signal.SIGKILL)  # with the processes that the task started
         os._exit(0)
+
+
+def _keep_from_forks(*pipes: BinaryIO) -> None:
+    """A forked child must not speak for the worker, nor hide its death by holding a pipe open."""
+    if hasattr(os, "register_at_fork"):
+        nowhere = os.open(os.devnull, os.O_RDWR)
+        for number in [pipe.fileno() for pipe in pipes]:
+            os.register_at_fork(after_in_child=partial(os.dup2, nowhere, number))
+
+
+def _crash(error: BaseException) -> Outcome:
+    where = traceback.extract_tb(error.__traceback__)[-1]
+    place = f"{os.path.basename(where.filename)}, line {where.lineno}"
+    message = f"{type(error).__name__}: {error} ({place})"[:_LONGEST_MESSAGE]
+    return failure("crashed", message) | {"traceback": "".join(traceback.format_exception(error))}
 
 
 def main() -> None:
@@ -49,6 +72,10 @@ def main() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    _keep_from_forks(requests, replies)
+    if os.name == "posix":  # on Windows it also reports faults that are handled
+        faulthandler.enable(replies)
+    reach_children()
     sys.path += [folder for folder in pickle.load(requests) if folder not in sys.path]
     tasks: queue.Queue[Task] = queue.Queue()
     threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
@@ -63,12 +90,6 @@ def main() -> None:
             outcome = carry_out(task)
         except MemoryError:
             outcome = failure("out_of_memory", "an allocation failed")
-        except Exception as error:
-            where = traceback.extract_tb(error.__traceback__)[-1]
-            place = f"{os.path.basename(where.filename)}, line {where.lineno}"
-            outcome = failure("crashed", f"{type(error).__name__}: {error} ({place})"[:1000])
+        except BaseException as error:  # sys.exit in a user's function too
+            outcome = _crash(error)
         _send(replies, outcome)
-
-
-if __name__ == "__main__":
-    main()

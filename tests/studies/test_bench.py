@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from pickbound.certificates.sources import gather
 from pickbound.studies.fingerprint import fingerprint
 from pickbound.studies.summaries import holm, significance
 from tests.studies import trials
+from tests.studies.waiting import until
 from tests.support import ROOT, close
 
 TRIALS = Path(trials.__file__)
@@ -27,14 +27,6 @@ LISTS = [pickbound.generate("routing", seed, picks=6) for seed in range(3)]
 def table(folder):
     with open(Path(folder) / "results.csv", encoding="utf-8") as file:
         return list(csv.DictReader(file))
-
-
-def until(condition):
-    for _ in range(6000):
-        if found := condition():
-            return found
-        time.sleep(0.02)
-    raise TimeoutError
 
 
 @pytest.fixture
