@@ -2,13 +2,22 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: example test lint docs
+.PHONY: example test floors lint docs
 
 example: $(VENV)/.installed
 	@$(BIN)/pickbound solve examples/routing.json
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+# The tests on the lowest versions that pyproject.toml allows, with a kernel cache of their own.
+floors:
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch"; \
+	$(PYTHON) tests/floors.py dask >"$$scratch/pins.txt"; \
+	"$$scratch/bin/pip" install --quiet --constraint "$$scratch/pins.txt" --editable '.[dask,dev]'; \
+	NUMBA_CACHE_DIR="$$scratch/kernels" "$$scratch/bin/pytest" \
+		--numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -84,6 +84,11 @@ def written(path, source):
     return path
 
 
+def only_line(text):
+    (line,) = text.strip().splitlines()  # older versions of Rich end a bar with an empty line
+    return line
+
+
 def statuses(study):
     return [row["status"] for row in study.rows]
 
@@ -167,10 +172,10 @@ def test_a_locked_output_costs_one_warning_and_no_run(locked, cli, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", replace)
         code, _, err = cli(*command)
-    assert (code, err.count("\n"), err.startswith("pickbound: warning: ")) == (0, 1, True)
+    assert (code, only_line(err).startswith("pickbound: warning: ")) == (0, True)
     assert all(name in err and not Path("s", name).exists() for name in locked)
     saved = Path("s/runs.jsonl").read_text()
-    assert cli(*command).err == ""
+    assert cli(*command).err.strip() == ""
     assert all(Path("s", name).exists() for name in locked)
     assert (Path("s/runs.jsonl").read_text(), saved.count("\n")) == (saved, 3)
 
@@ -191,8 +196,8 @@ def test_ctrl_c_says_what_a_study_has_saved(tmp_path):
         until(lambda: runs.exists() and runs.read_text().count("\n") == 2)
         study.send_signal(signal.SIGINT)
         err = study.communicate()[1]
-    line = "pickbound: interrupted; 2 of 5 runs are saved in s, and the same command resumes\n"
-    assert (study.returncode, err) == (130, line)
+    line = "pickbound: interrupted; 2 of 5 runs are saved in s, and the same command resumes"
+    assert (study.returncode, only_line(err)) == (130, line)
     assert (tmp_path / "s/results.csv").read_text().count("feasible") == 2
 
 
@@ -212,7 +217,7 @@ def test_ctrl_c_ends_any_command_with_one_line(command, function, rest, cli, mon
 
     monkeypatch.setattr(pickbound, function, interrupt)
     code, _, err = cli(*command.split())
-    assert (code, err.count("\n"), err.endswith(f"{rest}\n")) == (130, 1, True)
+    assert (code, only_line(err).endswith(rest)) == (130, True)
 
 
 def test_a_study_of_an_earlier_version_opens_but_is_not_resumed(tmp_path, monkeypatch):
