@@ -21,7 +21,7 @@ from pickbound.certificates.record import (
     write_certificate,
 )
 from pickbound.certificates.sources import Source, gather
-from pickbound.certificates.verify import reference_text
+from pickbound.certificates.verify import faults_of, is_in_doubt, reference_text
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats import read
@@ -39,7 +39,8 @@ def certify(
     """Solve each instance by ``auto`` and by a second exact method, and record the evidence.
 
     The folder gets ``NAME.json`` and ``NAME.certificate.json`` for each, and one ``reference.csv``.
-    An instance that is already confirmed there is not solved again, and no grade is lowered.
+    An instance that is already confirmed there is not solved again, and no grade is lowered,
+    unless `verify` would reject the old record.
 
     Parameters
     ----------
@@ -84,9 +85,11 @@ def _certified(name: str, instance: Instance, folder: Path, seconds: float | Non
         instance
     ):
         raise InputError("is for another instance; choose another folder", file=str(path))
+    if old is not None and (is_in_doubt(old) or any(faults_of(old, instance))):
+        old = None
     if old is None or old.grade != "confirmed":
         new = examine(name, instance, seconds)
-        if old is None or _merit(new) >= _merit(old) or contradicts(new.evidence):
+        if old is None or _merit(new) >= _merit(old) or contradicts(old.evidence + new.evidence):
             old = new
     if not (folder / f"{name}.json").exists():
         write(instance, folder / f"{name}.json")

@@ -26,6 +26,11 @@ from pickbound.instances.formats.csv_text import format_csv
 from pickbound.instances.formats.files import read_text
 
 _PROVERS = ("auto", "cp-sat", "enumeration")  # all that any release has certified by
+_TOUR_MODEL = ("the LP with cuts", "branch and cut")
+_DOUBT = (
+    "its bound rests on the tour model of pickbound 0.1.0 alone, which could overstate it; "
+    "run verify with --resolve, or certify it again"
+)
 
 
 def verify(
@@ -53,17 +58,29 @@ def verify(
         except InputError as error:
             faults[path.name] = [str(error)]
             continue
-        faults[path.name] = list(_faults(certificate, instance))
+        faults[path.name] = list(faults_of(certificate, instance))
         if certificate.name != name:
             faults[path.name].append(f"it was written as {certificate.name}{SUFFIX}")
         if resolve and not faults[path.name]:
             faults[path.name] = list(_faults_on_solving(certificate, instance, time_limit))
+        elif is_in_doubt(certificate):
+            faults[path.name].append(_DOUBT)
     table = Path(folder) / "reference.csv"
     if table.exists() and len(certificates) == len(paths):
         with in_file(table):
             if read_text(table).strip() != reference_text(certificates).strip():
                 faults[table.name] = ["does not agree with the certificates"]
     return faults
+
+
+def is_in_doubt(certificate: Certificate) -> bool:
+    """Whether it needs a bound that 0.1.0 may have priced with a dual of the wrong sign."""
+    versions = certificate.versions if isinstance(certificate.versions, dict) else {}
+    if certificate.problem != "ftsp" or versions.get("pickbound") != "0.1.0":
+        return False
+    sound = [row for row in certificate.evidence if row.get("bound_source") not in _TOUR_MODEL]
+    proven = max((row["bound"] or 0 for row in sound), default=0)
+    return proven * (1 + TOLERANCES["agreement"]) < (certificate.bound or 0)
 
 
 def reference_text(certificates: Iterable[Certificate]) -> str:
@@ -74,7 +91,7 @@ def reference_text(certificates: Iterable[Certificate]) -> str:
     return format_csv(("file", "lower", "upper", "grade", "gap"), rows)
 
 
-def _faults(certificate: Certificate, instance: Instance) -> Iterator[str]:
+def faults_of(certificate: Certificate, instance: Instance) -> Iterator[str]:
     objective, bound, evidence = certificate.objective, certificate.bound, certificate.evidence
     if instance_digest(instance) != certificate.instance_sha256:
         yield "the instance is not the one that was certified"

@@ -3,7 +3,6 @@
 It is written from the instance, and uses none of their windows, big-Ms or symmetry breaks.
 """
 
-import math
 from collections.abc import Sequence
 from itertools import combinations, combinations_with_replacement, permutations, product
 from typing import Any
@@ -13,7 +12,8 @@ from ortools.sat.python import cp_model
 
 from pickbound.instances.base import Solution
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.instances.schedule_rules import ACTIONS, last_moment
+from pickbound.instances.schedule_rules import ACTIONS
+from pickbound.runtime.grid import steps_within
 from pickbound.runtime.kernels import Floats
 
 Task = tuple[str, str]
@@ -32,7 +32,8 @@ class IntervalModel:
         for tote in instance.totes:
             retrieved = self._start[tote.id, "retrieve"]
             self.model.add(retrieved >= self._ticks(tote.earliest or 0))
-            self.model.add(retrieved <= math.floor(min(last_moment(tote.latest) / tick, horizon)))
+            latest = steps_within(instance._leeway.last_moment(tote.latest) / tick)
+            self.model.add(retrieved <= int(min(latest, horizon)))
             self.model.add(makespan >= self._start[tote.id, "store"])
         self.model.minimize(makespan)
         self._add_routes()

@@ -14,6 +14,7 @@ import numpy as np
 from pickbound.formulations.branching import Brancher
 from pickbound.formulations.highs import Lp, LpSolution
 from pickbound.formulations.rows import Row
+from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats, Ints
 from pickbound.runtime.run import Run
 
@@ -85,6 +86,8 @@ class BranchAndCut:
         if self._run.clock.expired:
             heapq.heappush(self._open, (bound, next(self._ticket), change))
             return
+        if not solution.optimal and np.all((self._lp.lower == self._lp.upper)[self._integer]):
+            raise OutOfTime  # HiGHS can neither solve nor refute it, so the bound stays as it is
         change = self._fix_by_reduced_cost(solution, change)
         for child in self._brancher.children(solution):
             limits = np.array([child.column]), np.array([child.lower]), np.array([child.upper])

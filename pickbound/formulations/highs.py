@@ -63,7 +63,7 @@ class _Highs:
         self._scale = _scale_for(largest_cost)
         self._highs = highspy.Highs()
         self._set(output_flag=False, threads=1)
-        self._highs.cbSimplexInterrupt.subscribe(self._stop_if_expired)
+        self._highs.cbSimplexInterrupt.subscribe(clock.guarded(self._stop_if_expired))
 
     def basis(self) -> Any:
         return self._highs.getBasis()
@@ -91,11 +91,16 @@ class _Highs:
         event.interrupt(self.clock.expired)
 
     def _run(self) -> Any:
-        if self._highs.run() == highspy.HighsStatus.kError:
-            # The user's own HiGHS may have fixed another number of threads for this process.
-            highspy.Highs.resetGlobalScheduler(True)
+        """The first run fixes the number of threads for all others, until the scheduler is reset.
+        So the user's own HiGHS may stand in our way, and we must not stand in its.
+        """
+        for _ in range(2):
+            with self.clock.in_solver():
+                failed = self._highs.run() == highspy.HighsStatus.kError
+                highspy.Highs.resetGlobalScheduler(True)
+            if not failed:
+                break
             self._highs.clearSolver()
-            self._highs.run()
         return self._highs.getModelStatus()
 
     def _simplex(self) -> Any:
@@ -161,7 +166,8 @@ class GrowingLp(_Highs):
         duals = np.array(solution.row_dual) / self._scale if optimal else np.zeros(len(self._lower))
         duals[~np.isfinite(np.where(duals > 0, self._lower, self._upper))] = 0
         value = self._highs.getObjectiveValue() / self._scale
-        reduced_costs = np.array(solution.col_dual) / self._scale
+        capped = self._costs - np.minimum(self._costs, _DEAREST / self._scale)
+        reduced_costs = np.array(solution.col_dual) / self._scale + capped
         return LpPoint(value, optimal, np.array(solution.col_value), duals, reduced_costs)
 
     @property
@@ -238,26 +244,34 @@ class Lp(_Loaded):
         duals = np.zeros(len(self.matrix.lower))
         if solution.dual_valid and status not in _INFEASIBLE:
             duals = np.array(solution.row_dual) / self._scale
-        bound, duals, reduced_costs = self._weak_duality(duals)
-        bound = math.inf if status in _INFEASIBLE else bound
+        bound, duals, reduced_costs = self._weak_duality(duals, self.form.cost)
+        refuted = status in _INFEASIBLE and self._ray_refutes()
+        bound = math.inf if refuted else bound + self.form.offset
         return LpSolution(bound, status == _Status.kOptimal, x, duals, reduced_costs)
 
-    def _weak_duality(self, duals: Floats) -> tuple[float, Floats, Floats]:
+    def _ray_refutes(self) -> bool:
+        """Multipliers that bound a cost of nothing above 0 show that no point exists (Farkas)."""
+        with self.clock.in_solver():
+            _, has_ray, ray = self._highs.getDualRay()
+            highspy.Highs.resetGlobalScheduler(True)
+        return has_ray and self._weak_duality(np.array(ray), 0 * self.form.cost)[0] > 0
+
+    def _weak_duality(self, duals: Floats, cost: Floats) -> tuple[float, Floats, Floats]:
         """The bound that any multipliers give (Neumaier and Shcherbina, 2004).
 
         For every feasible x, cost · x = duals · Ax + (cost − duals · A) · x, and each term of that
         is at least its value at the better end of its range. So the bound does not rest on
         HiGHS's tolerances, nor on its having finished.
         """
-        rows, form = self.matrix, self.form
+        rows = self.matrix
         side = np.where(duals > 0, rows.lower, rows.upper)
         usable = np.isfinite(side) & np.isfinite(duals)
         duals = np.where(usable, duals, 0.0)
-        used = np.bincount(rows.column, duals[rows.row] * rows.value, len(form.cost))
-        reduced_costs = form.cost - used
+        used = np.bincount(rows.column, duals[rows.row] * rows.value, len(cost))
+        reduced_costs = cost - used
         end = np.where(reduced_costs > 0, self.lower, np.where(reduced_costs < 0, self.upper, 0))
         terms = np.concatenate([duals[usable] * side[usable], reduced_costs * end])
-        bound = form.offset + terms.sum() - _ROUNDING * np.abs(terms).sum()
+        bound = terms.sum() - _ROUNDING * np.abs(terms).sum()
         return float(bound), duals, reduced_costs
 
 
@@ -289,9 +303,10 @@ class Mip(_Loaded):
             if math.isfinite(scaled):
                 on_bound((scaled - 5 * _MIP_TOLERANCE) / self._scale + form.offset)
 
-        highs.cbMipImprovingSolution.subscribe(lambda event: found(event.data_out.mip_solution))
-        highs.cbMipInterrupt.subscribe(lambda event: bounded(event.data_out.mip_dual_bound))
-        highs.cbMipInterrupt.subscribe(self._stop_if_expired)
+        guarded = self.clock.guarded
+        highs.cbMipImprovingSolution.subscribe(guarded(lambda e: found(e.data_out.mip_solution)))
+        highs.cbMipInterrupt.subscribe(guarded(lambda e: bounded(e.data_out.mip_dual_bound)))
+        highs.cbMipInterrupt.subscribe(guarded(self._stop_if_expired))
         # The default gaps would call a worse solution optimal.
         self._set(mip_rel_gap=0.0, mip_abs_gap=0.0, time_limit=self.clock.remaining)
         # HiGHS does not look at the clock while it finds the centre, which takes seconds if large.

@@ -54,6 +54,13 @@ class LinearForm:
     def rows(self, constraints: Iterable[Any]) -> Ints:
         return np.array([self._row[id(each)] for each in constraints], dtype=np.int64)
 
+    def coefficients(self, rows: Ints, columns: Ints) -> Floats:
+        """The entry of each row in the column that goes with it."""
+        matrix, wanted = self.matrix, np.full(len(self.matrix.lower), -1)
+        wanted[rows] = columns
+        hits = matrix.value * (matrix.column == wanted[matrix.row])
+        return np.bincount(matrix.row, hits, len(wanted))[rows].astype(np.float64)
+
     def values(self) -> Floats:
         """The values that the Pyomo variables hold; NaN where there is none."""
         return np.array([variable.value for variable in self.variables], dtype=np.float64)

@@ -1,5 +1,7 @@
 """Complete Pyomo models for users to extend, export or solve as they like."""
 
+import math
+import warnings
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -37,15 +39,39 @@ def build(instance: Instance, formulation: str | None = None) -> "pyo.ConcreteMo
     module = _module(instance, formulation)
     if (reason := instance._plain_infeasibility()) is not None:
         raise InputError(f"the instance is infeasible, so there is no model: {reason}")
-    return module.build(instance)
+    model = module.build(instance)
+    model.built_in = frozenset(model.component_map())
+    return model
 
 
 def set_solution(model: "pyo.ConcreteModel", instance: Instance, solution: Any) -> None:
-    """Give every variable of a model from `build` its value in a solution, as a warm start."""
+    """Give the variables of a model from `build` their values in a solution, as a warm start.
+
+    Variables that you fixed or added stay as they are. If the solution disagrees with a fixed one,
+    there is a warning, and a solver will not take the start.
+    """
+    import pyomo.environ as pyo
+
     verdict = judge(instance, solution)
     if not verdict.valid:
         raise InputError(f"not a valid solution: {verdict.reason}")
-    _module(instance, model.name).set_solution(model, instance, instance._plain(solution))
+    theirs = (part for part in model.component_objects(pyo.Var) if part.name not in model.built_in)
+    added = {id(variable) for part in theirs for variable in part.values()}
+    kept = [
+        (v, v.value) for v in model.component_data_objects(pyo.Var) if v.fixed or id(v) in added
+    ]
+    try:
+        _module(instance, model.name).set_solution(model, instance, instance._plain(solution))
+        clashes = [v.name for v, value in kept if id(v) not in added and _differs(v.value, value)]
+    finally:
+        for variable, value in kept:
+            variable.set_value(value, skip_validation=True)
+    if clashes:
+        warnings.warn(f"the solution disagrees with the fixed {clashes[0]}", stacklevel=2)
+
+
+def _differs(value: float, fixed: float | None) -> bool:
+    return fixed is None or not math.isclose(value, fixed, abs_tol=1e-9)
 
 
 def get_solution(model: "pyo.ConcreteModel", instance: Instance) -> Solution:

@@ -2,6 +2,7 @@
 
 import pyomo.environ as pyo
 
+from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.model import (
     add_flow,
     all_edges,
@@ -15,6 +16,7 @@ from pickbound.tours.stops import Stops
 
 
 def build(instance: RoutingInstance) -> pyo.ConcreteModel:
+    check_size(2 * len(instance.stops) ** 2)
     stops = Stops(instance.layout, instance.stops)
     model = tour_model(stops.distances, all_edges(len(stops), stops.symmetric))
     model.location = [instance.layout.depot, *instance.stops]

@@ -89,15 +89,15 @@ class RoutingSearch:
                 self.model.CancelSearch()
             return idle >= patience or (looks % 64 == 1 and run.clock.expired)
 
-        self.model.AddAtSolutionCallback(at_solution)
-        self.model.AddSearchMonitor(self.model.solver().CustomLimit(must_stop))
+        self.model.AddAtSolutionCallback(run.clock.guarded(at_solution))
+        limit = self.model.solver().CustomLimit(run.clock.guarded(must_stop, instead=True))
+        self.model.AddSearchMonitor(limit)
         settings.time_limit.FromMilliseconds(int(1000 * min(run.clock.remaining, _YEAR)) + 1)
         self.model.CloseModelWithParameters(settings)
-        first = None
-        if start is not None:
-            indices = [[self.manager.NodeToIndex(int(node)) for node in route] for route in start]
-            first = self.model.ReadAssignmentFromRoutes(indices, True)
-        self.model.SolveFromAssignmentWithParameters(first, settings)
+        indices = [[self.manager.NodeToIndex(int(node)) for node in way] for way in start or ()]
+        with run.clock.in_solver():
+            first = None if start is None else self.model.ReadAssignmentFromRoutes(indices, True)
+            self.model.SolveFromAssignmentWithParameters(first, settings)
 
     def _routes(self) -> Routes:
         routes: Routes = []

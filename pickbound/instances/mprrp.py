@@ -75,7 +75,8 @@ class MprrpInstance(Instance):
         if sum(self.demand.values()) > _MOST_UNITS and self._inventory.shortage() is None:
             raise InputError(f"must add up to at most {_MOST_UNITS:,} units", "demand")
         capacities = [robot.capacity for robot in self.robots]
-        units, self._rooms = in_whole_units([self.weights[p] for p in wanted], capacities)
+        weighed, counts = [self.weights[p] for p in wanted], [self.demand[p] for p in wanted]
+        units, self._rooms = in_whole_units(weighed, capacities, counts)
         self._units = dict(zip(wanted, units, strict=True))
 
     def _data(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from pickbound.instances import fields
 from pickbound.instances.base import Instance, Solution
 from pickbound.instances.errors import InputError, shown, unknown
 from pickbound.instances.layouts import Layout
-from pickbound.instances.schedule_rules import Schedule
+from pickbound.instances.schedule_rules import Leeway, Schedule
 
 _MOST_TOTES = 5_000
 _MOST_STATIONS = 1_000
@@ -87,6 +87,7 @@ class MtsrInstance(Instance):
         self.orders = self._read_orders(orders)
         self.robots = self._read_robots(robots)
         self.conveyor = self._read_conveyor(conveyor)
+        self._leeway = Leeway(self)
 
     def _location(self, value: Any, place: str) -> str:
         self.layout._require(location := fields.identifier(value, place), place)

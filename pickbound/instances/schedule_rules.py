@@ -15,21 +15,37 @@ if TYPE_CHECKING:
 
 ACTIONS = ("retrieve", "drop", "collect", "store")
 _TAKEN_BY = {"drop": "retrieve", "store": "collect"}
+_LEEWAY_SHARE = 1e-3  # of the shortest duration
+_ALWAYS_ROUNDING = 1e-6
+_ROUNDINGS = 4  # in one comparison
 
 
-def rounding(time: float) -> float:
-    """The error that the checker forgives in a time of this size."""
-    return min(1e-7, 1e-9 * time) + 1e-13 * time
+class Leeway:
+    """The rounding that the checker forgives. However late it gets, no task can hide in it."""
 
+    def __init__(self, instance: "MtsrInstance") -> None:
+        conveyor = instance.conveyor
+        own = (time for tote in instance.totes for time in (tote.handling_time, tote.pick_time))
+        self._durations = {*own, conveyor.transfer_time, conveyor.loop_time} - {0}
+        self._rides = conveyor.stations
+        self._most = max(_ALWAYS_ROUNDING, _LEEWAY_SHARE * min(self._durations, default=math.inf))
 
-def sooner(time: float, other: float) -> bool:
-    """Whether `time` is before `other` by more than rounding."""
-    return time < other - rounding(max(abs(time), abs(other)))
+    def at(self, time: float) -> float:
+        return min(min(1e-7, 1e-9 * time) + 1e-13 * time, self._most)
 
+    def sooner(self, time: float, other: float) -> bool:
+        """Whether `time` is before `other` by more than rounding."""
+        return other - time > self.at(max(abs(time), abs(other)))
 
-def last_moment(latest: float | None) -> float:
-    """A latest time with the checker's leeway, so that no solver calls infeasible what it takes."""
-    return math.inf if latest is None else latest + 0.99 * rounding(latest)
+    def last_moment(self, latest: float | None) -> float:
+        """A latest time with the leeway, so that no solver calls infeasible what passes here."""
+        return math.inf if latest is None else latest + 0.99 * self.at(latest)
+
+    def can_check(self, time: float) -> bool:
+        """Whether floating point still holds the durations when they are added to such a time."""
+        spacing = math.ulp(2 * time)
+        exact = (duration % spacing == 0 for duration in (*self._durations, *self._rides))
+        return _ROUNDINGS * spacing <= self._most or all(exact)
 
 
 class Task(NamedTuple):
@@ -51,7 +67,7 @@ class Schedule:
     """A solution, read. `makespan` checks the rules."""
 
     def __init__(self, instance: "MtsrInstance", solution: Mapping[str, Any]) -> None:
-        self.instance = instance
+        self.instance, self._sooner = instance, instance._leeway.sooner
         self.totes = {tote.id: tote for tote in instance.totes}
         fields.record(solution, "solution", ["stations", "totes", "robots"])
         orders = {order.id: order for order in instance.orders}
@@ -114,6 +130,10 @@ class Schedule:
         for station, visits in enumerate(self.visits()):
             self._first_come_first_served(station, visits)
         self._orders_have_slots()
+        if not self.instance._leeway.can_check(last := max(starts.values(), default=0.0)):
+            raise InputError(
+                f"the time {last:.12g} is so large that it rounds tasks away", "robots"
+            )
         return max((starts[tote, "store"] for tote in self.totes), default=0.0)
 
     def location(self, task: Task) -> str:
@@ -183,17 +203,18 @@ class Schedule:
         robots, free = self.instance.robots, 0.0
         legs = self.instance.layout._legs([robots.starts[robot], *map(self.location, route)])
         for k, (task, leg) in enumerate(zip(route, legs.tolist(), strict=True)):
-            if sooner(task.start, there := free + leg / robots.speed):
+            if self._sooner(task.start, there := free + leg / robots.speed):
                 cause = f"starts at {task.start:.12g}, but the robot is there at {there:.12g}"
-                raise InputError(cause, f"robots[{robot}][{k}]")
+                late = f"{there - task.start:.3g} later"
+                raise InputError(f"{cause}, {late}", f"robots[{robot}][{k}]")
             free = task.start + self.duration(task)
 
     def _retrieved_in_its_window(self, tote: str, start: float) -> None:
         earliest, latest = self.totes[tote].earliest, self.totes[tote].latest
         said = f"tote {shown(tote)} is retrieved at {start:.12g}"
-        if earliest is not None and sooner(start, earliest):
+        if earliest is not None and self._sooner(start, earliest):
             raise InputError(f"{said}, before its earliest time {earliest:.12g}", "robots")
-        if latest is not None and sooner(latest, start):
+        if latest is not None and self._sooner(latest, start):
             raise InputError(f"{said}, after its latest time {latest:.12g}", "robots")
 
     def _totes_stop_for_their_orders(self) -> None:
@@ -208,26 +229,26 @@ class Schedule:
 
     def _rides_between(self, tote: str, dropped: float, collected: float) -> None:
         conveyor, place = self.instance.conveyor, f"totes[{shown(tote)}]"
-        if sooner(enters := self.enters[tote], dropped):
+        if self._sooner(enters := self.enters[tote], dropped):
             raise InputError(f"enters at {enters:.12g}, before its drop at {dropped:.12g}", place)
         most = (conveyor.tote_buffer - 1) * self.totes[tote].pick_time
         for station, (start, end, arrival, _) in self._stops(tote):
             said = f"reaches station {station} at {arrival:.12g} and is picked at {start:.12g}"
-            if sooner(start, arrival):
+            if self._sooner(start, arrival):
                 raise InputError(f"{said}, before that", place)
-            if sooner(arrival + most, start):
+            if self._sooner(arrival + most, start):
                 raise InputError(f"{said}, but the tote buffer lets it wait {most:.12g}", place)
             out = end + (conveyor.loop_time - conveyor.stations[station])
-        if sooner(collected, out):
+        if self._sooner(collected, out):
             cause = f"is collected at {collected:.12g}, but reaches the outlet at {out:.12g}"
             raise InputError(cause, place)
 
     def _first_come_first_served(self, station: int, visits: list[Visit]) -> None:
         for first, then in pairwise(visits):
             both = f"station {station} picks totes {shown(first.tote)} and {shown(then.tote)}"
-            if sooner(then.start, first.end):
+            if self._sooner(then.start, first.end):
                 raise InputError(f"{both} at once", "totes")
-            if sooner(then.arrival, first.arrival):
+            if self._sooner(then.arrival, first.arrival):
                 raise InputError(f"{both} against their order of arrival", "totes")
 
     def _orders_have_slots(self) -> None:
@@ -236,7 +257,7 @@ class Schedule:
         closing: list[list[float]] = [[] for _ in self.instance.conveyor.stations]
         for order, (opens, closes) in sorted(self.open_spans().items(), key=lambda item: item[1]):
             others = closing[self.stations[order]]
-            while others and not sooner(opens, others[0]):
+            while others and not self._sooner(opens, others[0]):
                 heapq.heappop(others)
             if len(others) >= slots:
                 cause = f"opens at {opens:.12g}, when all {slots} order slots there are taken"

@@ -35,7 +35,7 @@ METHODS = (
     Method(
         "ortools",
         "heuristics.batching.baseline:ortools",
-        "OR-Tools routing, with an order's picks tied to one vehicle",
+        "OR-Tools routing, with an order's picks tied to one vehicle; ignores the seed",
         (patience(1000, "accepted solutions"),),
     ),
     Method(

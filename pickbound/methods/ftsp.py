@@ -27,7 +27,7 @@ METHODS = (
     Method(
         "ortools",
         "heuristics.ftsp.baseline:ortools",
-        "OR-Tools routing with optional locations and one dimension for each product",
+        "OR-Tools routing with optional stops and a dimension for each product; ignores the seed",
         (patience(1000, "accepted solutions"),),
     ),
     Method(

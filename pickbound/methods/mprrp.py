@@ -35,7 +35,7 @@ METHODS = (
     Method(
         "ortools",
         "heuristics.mprrp.baseline:ortools",
-        "OR-Tools routing on cells and a robot that are fixed beforehand",
+        "OR-Tools routing on cells and a robot that are fixed beforehand; ignores the seed",
         (patience(1000, "accepted solutions"),),
     ),
     Method(

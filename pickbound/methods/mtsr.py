@@ -42,7 +42,7 @@ METHODS = (
     Method(
         "ortools",
         "heuristics.mtsr.baseline:ortools",
-        "OR-Tools pickup and delivery for the robots, with stations fixed beforehand",
+        "OR-Tools pickup and delivery, with stations fixed beforehand; its search ignores the seed",
         (patience(300, "accepted solutions"),),
     ),
     Method(

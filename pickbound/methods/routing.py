@@ -49,7 +49,7 @@ METHODS = (
     Method(
         "ortools",
         "heuristics.routing.baseline:ortools",
-        "OR-Tools routing: cheapest arc, then guided local search",
+        "OR-Tools routing: cheapest arc, then guided local search; ignores the seed",
         (patience(1000, "accepted solutions"),),
     ),
     Method(

@@ -1,12 +1,13 @@
 """The one deadline of a solve."""
 
 import math
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from time import perf_counter
+from typing import Any, NoReturn
+
+from pickbound.runtime.signals import watching_signals
 
 _LEAST_SEARCH = 0.25
 """Loading libraries counts against the limit, but always leaves the search this many seconds."""
@@ -32,6 +33,8 @@ class Clock:
         self.interrupted = False
         self.ran_out = False
         """Whether something was cut short by the limit."""
+        self._failure: BaseException | None = None
+        self._in_solver = False
 
     @property
     def elapsed(self) -> float:
@@ -45,7 +48,7 @@ class Clock:
     @property
     def remaining(self) -> float:
         """Seconds left to the current phase."""
-        if self.interrupted:
+        if self.interrupted or self._failure is not None:
             return 0.0
         used = self._used
         self.ran_out = self.ran_out or used >= self._limit
@@ -87,30 +90,51 @@ class Clock:
         """Make this the clock that kernels see, and let Ctrl-C stop it."""
         token = current.set(self)
         try:
-            with _on_first_interrupt(lambda: setattr(self, "interrupted", True)):
+            with watching_signals(lambda: setattr(self, "interrupted", True), self._on_error):
                 yield
         finally:
             current.reset(token)
+        self._raise_failure()
 
+    def fail(self, error: BaseException) -> NoReturn:
+        """Raise the error, and again at the end of the solve should anything swallow it."""
+        self._failure = self._failure or error
+        raise error
 
-@contextmanager
-def _on_first_interrupt(action: Callable[[], None]) -> Iterator[None]:
-    """A second Ctrl-C raises as usual. A handler of the user's own is left alone."""
-    usual = signal.getsignal(signal.SIGINT)
-    in_main = threading.current_thread() is threading.main_thread()
-    if not in_main or usual is not signal.default_int_handler:
-        yield
-        return
+    @contextmanager
+    def in_solver(self) -> Iterator[None]:
+        """For a call into HiGHS or OR-Tools, which drop what their callbacks raise.
 
-    def handle(*_: object) -> None:
-        signal.signal(signal.SIGINT, usual)
-        action()
+        An error from a signal handler or a `guarded` callback ends the time, so that the solver
+        stops, and is raised once it has returned.
+        """
+        outer, self._in_solver = self._in_solver, True
+        try:
+            yield
+        finally:
+            self._in_solver = outer
+        self._raise_failure()
 
-    signal.signal(signal.SIGINT, handle)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    def guarded(self, callback: Callable[..., Any], instead: Any = None) -> Callable[..., Any]:
+        """The callback for use `in_solver`. If it fails, the solver is answered with `instead`."""
+
+        def call(*arguments: Any) -> Any:
+            try:
+                return callback(*arguments)
+            except BaseException as error:
+                self._failure = self._failure or error
+                return instead
+
+        return call
+
+    def _on_error(self, error: BaseException) -> None:
+        self._failure = self._failure or error
+        if not self._in_solver:
+            raise error
+
+    def _raise_failure(self) -> None:
+        if self._failure is not None:
+            raise self._failure
 
 
 def current_has_expired() -> bool:

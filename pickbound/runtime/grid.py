@@ -1,6 +1,7 @@
 """The step between possible objective values, which lets a bound be rounded up."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +59,14 @@ def _divisor(values: np.ndarray, scale: int) -> int | None:
             exact = whole.max() < 2**53
             divisor = math.gcd(divisor, int(np.gcd.reduce(whole.astype(np.int64))) if exact else 1)
     return divisor
+
+
+def steps_within(limit: ArrayLike) -> Any:
+    """The most whole steps that keep a limit, which is given in steps.
+
+    Rounding each cost to its step may add `_NOISE` to a sum, which must not push it over.
+    """
+    return np.floor(np.multiply(limit, 1 + 2 * _NOISE))
 
 
 def round_up(bound: float, step: float) -> float:

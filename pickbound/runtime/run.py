@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -48,7 +48,9 @@ class Run:
         """Check a solution, and keep it if it is the best so far."""
         verdict = judge(self.instance, solution)
         if verdict.objective is None:
-            raise RuntimeError(f"a fault in pickbound: an invalid solution: {verdict.reason}")
+            self.fault(f"an invalid solution: {verdict.reason}")
+        if self.reason is not None:
+            self.fault(f"a solution exists, although {self.reason}")
         if verdict.objective >= self.objective * (1 - TOLERANCE / 100):
             return False
         self.solution, self.objective = solution, verdict.objective
@@ -71,8 +73,12 @@ class Run:
     def refute(self, reason: str) -> None:
         """Record a proof that the instance has no solution."""
         if self.solution is not None:
-            raise RuntimeError(f"a fault in pickbound: a solution exists, although {reason}")
+            self.fault(f"a solution exists, although {reason}")
         self.reason = reason
+
+    def fault(self, what: str) -> NoReturn:
+        """End the solve without a result, whoever catches the error on its way."""
+        self.clock.fail(RuntimeError(f"a fault in pickbound: {what}"))
 
     def count(self, name: str, amount: int = 1) -> None:
         self.details[name] = self.details.get(name, 0) + int(amount)
@@ -111,8 +117,8 @@ class Run:
 
     def _record(self) -> None:
         if self.bound > self.objective * (1 + _CONTRADICTION) + 1e-12:
-            raise RuntimeError(
-                f"a fault in pickbound: the bound {self.bound} ({self.bound_source}) "
+            self.fault(
+                f"the bound {self.bound} ({self.bound_source}) "
                 f"exceeds the cost {self.objective} of a valid solution"
             )
         now = self.progress
@@ -123,4 +129,7 @@ class Run:
                 self.trace.pop()
         self.trace.append(now)
         if self._on_progress is not None:
-            self._on_progress(now)
+            try:
+                self._on_progress(now)
+            except BaseException as error:
+                self.clock.fail(error)

@@ -11,6 +11,8 @@ from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.kernels import Flags, Floats, Ints
 from pickbound.tours.stops import Stops
 
+_MOST_NEED_IN_LP = 10_000
+
 
 class Family(NamedTuple):
     """The amounts of the nodes that are visited must add up to `need`."""
@@ -29,6 +31,11 @@ class Family(NamedTuple):
         there = visited[self.nodes]
         need = self.need - int(self.amounts[there].sum())
         return Family.of(self.nodes[~there], self.amounts[~there], need)
+
+    def coarse(self) -> "Family":
+        """The condition in numbers that an LP can tell apart, rounded as below. It is implied."""
+        divisor = -(-self.need // _MOST_NEED_IN_LP)
+        return Family.of(self.nodes, -(-self.amounts // divisor), -(-self.need // divisor))
 
     def rounded(self) -> list["Family"]:
         """Conditions that whole visits imply and fractional ones may break.
@@ -142,10 +149,10 @@ def _no_further(distances: Floats, node: int, rivals: Ints, band: int = 32) -> I
     return rivals
 
 
-def with_picks(instance: FtspInstance, tour: Sequence[str]) -> Solution:
+def with_picks(instance: FtspInstance, tour: Sequence[str], all_stops: bool = False) -> Solution:
     """The solution that takes each product at the first stops that have it.
 
-    Stops where nothing is taken are left out, unless they may be short cuts.
+    Stops where nothing is taken are left out, unless they may be short cuts or all are wanted.
     """
     place = {stop: i for i, stop in enumerate([instance.layout.depot, *tour])}
     picks_at = defaultdict(list)
@@ -155,5 +162,6 @@ def with_picks(instance: FtspInstance, tour: Sequence[str]) -> Solution:
             if quantity := min(need, held[stop]):
                 picks_at[stop].append({"location": stop, "product": product, "quantity": quantity})
                 need -= quantity
-    stops = [stop for stop in tour if stop in picks_at or not instance.layout._metric]
+    all_stops = all_stops or not instance.layout._metric
+    stops = [stop for stop in tour if all_stops or stop in picks_at]
     return {"tour": stops, "picks": [pick for stop in place for pick in picks_at.get(stop, ())]}

@@ -13,7 +13,7 @@ from pickbound.formulations.highs import Mip
 from pickbound.formulations.linear_form import LinearForm
 from pickbound.methods import METHODS
 from pickbound.runtime.clock import Clock
-from tests.strategies import SMALL, seeds
+from tests.strategies import SMALL, random_aisles, random_ftsp, seeds
 from tests.support import close
 
 
@@ -76,3 +76,68 @@ def test_solving_works_after_the_users_highs_chose_other_threads():
     assert pickbound.solve(pickbound.generate("routing"), "mip").status == "optimal"
     highspy.Highs.resetGlobalScheduler(True)
     theirs.clearSolver()
+
+
+@pytest.mark.parametrize("problem", METHODS)
+def test_a_warm_start_leaves_the_users_variables_alone(problem):
+    instance = pickbound.load(f"{problem}-a-1")
+    solution, model = pickbound.library()[f"{problem}-a-1"].solution, formulations.build(instance)
+    formulations.set_solution(model, instance, solution)
+    used = next(v for v in model.component_data_objects(pyo.Var) if v.is_integer() and v.value == 1)
+    used.fix(0)
+    model.extra = pyo.Var([1, 2], initialize={1: 7})
+    model.block = pyo.Block()
+    model.block.more = pyo.Var(initialize=3)
+    with pytest.warns(UserWarning, match="disagrees with the fixed"):
+        formulations.set_solution(model, instance, solution)
+    assert (used.value, used.fixed) == (0, True)
+    assert [model.extra[1].value, model.extra[2].value, model.block.more.value] == [7, None, 3]
+
+
+def solved(model):
+    form, found = LinearForm(model, Clock(None)), []
+    Mip(form, Clock(None)).solve(None, found.append, lambda _: None)
+    form.load(found[-1])
+    return pyo.value(model.length)
+
+
+@pytest.mark.parametrize("formulation", ["tour", "network"])
+@settings(max_examples=30)
+@given(rng=seeds)
+def test_a_stop_that_the_user_asks_for_is_in_the_solution(formulation, rng):
+    instance = random_ftsp(rng, 6, lambda rng, count: random_aisles(rng, count, 2, plain=True))
+    model = formulations.build(instance, formulation)
+    if len(model.location) > 1:
+        node = int(rng.integers(1, len(model.location)))
+        model.asked = pyo.Constraint(expr=model.visit[node] >= 1)
+        length, solution = solved(model), formulations.get_solution(model, instance)
+        assert model.location[node] in solution["tour"]
+        assert pickbound.check(instance, solution).objective == close(length)
+
+
+def test_the_network_model_gives_its_own_walk_or_says_why_not():
+    points = {"d": [0, 0], "a": [0, 1], "b": [0, 9], "c": [2, 9], "e": [2, 1], "f": [4, 1]}
+    layout = pickbound.AislesLayout([0, 2, 4], [0, 10], points, "d")
+    instance = pickbound.FtspInstance(layout, [(place, "P", 1) for place in "abcef"], {"P": 1})
+    model = formulations.build(instance, "network")
+    model.passes[0].fix(1)
+    model.passes[1].fix(1)
+    assert solved(model) == 24
+    assert pickbound.check(instance, formulations.get_solution(model, instance)).objective == 24
+    model.passes[1].fix(0)
+    model.passes[2].fix(1)
+    model.passes[0].fix(0)
+    assert solved(model) == 28
+    with pytest.warns(UserWarning, match="detour with no stop"):
+        formulations.get_solution(model, instance)
+
+
+@pytest.mark.parametrize("problem", ["routing", "ftsp"])
+def test_a_tour_too_large_to_export_is_refused(problem, tmp_path):
+    layout = pickbound.AislesLayout([0], [0], {k: [0, k] for k in range(3001)}, 0)
+    instance = pickbound.RoutingInstance(layout, range(3001))
+    if problem == "ftsp":
+        instance = pickbound.FtspInstance(layout, [(k, "P", 1) for k in range(3001)], {"P": 9})
+    with pytest.raises(pickbound.InputError, match="the limit is"):
+        export(instance, tmp_path / "model.lp")
+    assert list(tmp_path.iterdir()) == []

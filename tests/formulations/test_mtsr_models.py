@@ -32,9 +32,12 @@ def enumerable(rng):
     return instance, (brute_force.with_instant_robots if instant else brute_force.mtsr)(instance)
 
 
-def assert_settles(result, optimum):
+def assert_settles(instance, optimum, method="auto", **params):
+    result = pickbound.solve(instance, method, None, params=params)
     if optimum == math.inf:
         assert (result.status, bool(result.reason)) == ("infeasible", True)
+    elif not instance._leeway.can_check(optimum):  # it needs a prohibitive leg
+        assert result.bound <= optimum * (1 + 1e-9)
     else:
         assert result.objective == pytest.approx(optimum, rel=1e-6)
         assert result.objective * (1 - 1e-6) <= result.bound <= optimum * (1 + 1e-9)
@@ -52,7 +55,7 @@ def test_every_exact_method_equals_enumeration(method, params, rng):
         assume(
             time_step(site := site_of(instance), instance.robots.speed) * 1e9 > safe_horizon(site)
         )
-    assert_settles(pickbound.solve(instance, method, None, params=params), optimum)
+    assert_settles(instance, optimum, method, **params)
 
 
 @settings(max_examples=30)
@@ -60,9 +63,8 @@ def test_every_exact_method_equals_enumeration(method, params, rng):
 def test_the_model_of_arcs_equals_enumeration(rng):
     instance = random_mtsr(rng, 2, rng.integers(1, 3))
     assume(not instance.conveyor.order_slots or all(tote.pick_time for tote in instance.totes))
-    params = {"formulation": "arcs", "warm_start": False}
     assert_settles(
-        pickbound.solve(instance, "mip", None, params=params), brute_force.mtsr(instance)
+        instance, brute_force.mtsr(instance), "mip", formulation="arcs", warm_start=False
     )
 
 
@@ -135,9 +137,8 @@ def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):
         (model.pairs_model, shortened(site)),
     ):
         scaled = Scaled(build, seen, result.objective, 0, Clock(None))
-        values.set_timetable(
-            scaled.model, site, timetable_of(instance, result.solution), scaled.unit
-        )
+        table = timetable_of(instance, result.solution)
+        values.set_timetable(scaled.model, site, table, scaled.unit, instance._leeway)
         assert scaled.form.violation(scaled.form.values()) <= 1e-6
 
 
@@ -161,7 +162,7 @@ def test_dropping_a_tote_keeps_the_shortcut_by_its_rack():
     )
     assert brute_force.mtsr(instance) == 7
     assert least(model.packed_model, only(site_of(instance), [0]), 200, 1) == close(6)
-    assert_settles(pickbound.solve(instance), 7)
+    assert_settles(instance, 7)
 
 
 @pytest.mark.parametrize("looks", [0, 5, 40, 150, 600, 1500])

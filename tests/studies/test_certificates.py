@@ -3,13 +3,14 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 
 import pickbound
 from pickbound.certificates.library import FOLDER, recipe
-from pickbound.certificates.record import digest, grade_of
+from pickbound.certificates.record import digest, grade_of, write_certificate
 from pickbound.certificates.sources import gather
 from pickbound.methods import METHODS
 from tests import brute_force
@@ -147,3 +148,25 @@ def test_a_library_instance_solves_to_its_certificate(problem, cli):
 def test_certificates_stored_by_an_earlier_release_still_verify():
     faults = pickbound.verify(ROOT / "tests/stored/format_1/certificates")
     assert list(faults.values()) == [[]] * 5
+
+
+@pytest.mark.parametrize("true", [True, False])
+def test_an_ftsp_bound_of_the_first_tour_model_must_be_proven_again(true, cli, tmp_path):
+    instance = pickbound.load("ftsp-a-1")
+    [new] = pickbound.certify([instance], tmp_path)
+    solution = new.solution if true else pickbound.solve(instance, "gro", iterations=0).solution
+    cost = pickbound.check(instance, solution).objective
+    assert (cost == new.objective) == true
+    claim = {"objective": cost, "bound": cost}
+    evidence = [new.evidence[0] | claim | {"bound_source": "branch and cut"}]
+    versions = new.versions | {"pickbound": "0.1.0"}
+    old = replace(new, grade="proven", evidence=evidence, versions=versions, solution=solution)
+    write_certificate(replace(old, **claim), tmp_path)
+    (tmp_path / "reference.csv").unlink()
+
+    doubted = cli("verify", tmp_path)
+    assert (doubted.code, "--resolve" in doubted.out) == (1, True)
+    assert cli("verify", tmp_path, "--resolve").code == (not true)
+    assert cli("certify", tmp_path, "--out", tmp_path).code == 0
+    assert cli("verify", tmp_path).code == 0
+    assert pickbound.read_certificate(tmp_path / "ftsp-a-1.certificate.json") == new

@@ -57,6 +57,10 @@ class PartitionMaster:
     def reduced_costs(self, columns: Columns, duals: Floats) -> Floats:
         return columns.costs - self._matrix(columns) @ duals
 
+    def held(self, point: LpPoint) -> tuple[Columns, Floats]:
+        used = self.orders + np.flatnonzero(point.x[self.orders :])
+        return self.columns[used], point.reduced_costs[used]
+
     def keep_columns(self, kept: Flags) -> None:
         kept[: self.orders] = True
         self.lp.keep_columns(kept)

@@ -40,7 +40,7 @@ class BatchPricer(ABC):
 
     def price(self, duals: Floats, effort: int) -> Priced:
         columns, reduced, complete_below = self.search(duals, 0.0, _COLUMNS_PER_ROUND, effort)
-        return Priced(columns, min(complete_below, reduced.min(initial=0.0)))
+        return Priced(columns, reduced, min(complete_below, reduced.min(initial=0.0)))
 
     def listing(self, duals: Floats, limit: float, most: int) -> tuple[Columns, float]:
         """Batches below the limit, and the reduced cost below which none is missing."""
@@ -105,7 +105,7 @@ class PathPricer(BatchPricer):
         self._last: tuple[Floats, Network, Floats] | None = None
 
     def _priced_network(self, duals: Floats) -> tuple[Network, Floats]:
-        if self._last is None or self._last[0] is not duals:
+        if self._last is None or self._last[0] is not duals or self._last[2][-1, -1] == -np.inf:
             count, rewarded = len(self.orders), self.cuts.kinds == CAPACITY
             inside = np.pad(self.cuts.sets[rewarded], ((0, 0), (1, 0))).astype(np.float64)
             entering = (1 - inside).T @ (duals[count:][rewarded, None] * inside)

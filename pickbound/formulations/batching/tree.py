@@ -76,7 +76,7 @@ class PoolTree:
         self._allowed = self._allowed[
             reduced < self._run.cutoff - master.lagrangian_bound(duals, least)
         ]
-        return Priced(columns, least)
+        return Priced(columns, reduced[best], least)
 
     def _explore(self, bound: float, node: _Node, dive: bool) -> None:
         run = self._run

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple, Protocol
 
+from pickbound.formulations.audit import check_reduced_costs
 from pickbound.formulations.highs import GrowingLp, LpPoint
 from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
@@ -13,6 +14,7 @@ _SMOOTHING = 0.7
 class Priced(NamedTuple):
     columns: Any
     """Sized; whatever the master takes."""
+    reduced_costs: Floats
     least: float
     """No column at all has a lower reduced cost; minus infinity if the search proves nothing."""
 
@@ -22,6 +24,12 @@ class Master(Protocol):
 
     def add(self, columns: Any, duals: Floats, below: float) -> int:
         """Add those of the columns whose reduced cost is below the limit. Returns how many."""
+
+    def reduced_costs(self, columns: Any, duals: Floats) -> Floats:
+        """By the entries that the columns would have in the LP."""
+
+    def held(self, point: LpPoint) -> tuple[Any, Floats]:
+        """The priced columns that the point uses, with the LP's own reduced costs for them."""
 
     def lagrangian_bound(self, duals: Floats, least: float) -> float:
         """A bound on the whole problem from any duals and the least reduced cost under them."""
@@ -62,6 +70,7 @@ def generate_columns(
         priced = pricer.price(duals, effort)
         run.count("pricings")
         if priced.least > -math.inf:
+            _audit(master, priced, duals, point, run)
             if (bound := master.lagrangian_bound(duals, priced.least)) > best.bound:
                 best = Relaxed(point, bound, duals, False)
                 if source is not None:
@@ -79,6 +88,14 @@ def generate_columns(
         else:
             return best._replace(point=point, converged=not run.clock.expired)
     return best._replace(point=point)
+
+
+def _audit(master: Master, priced: Priced, duals: Floats, point: LpPoint, run: Run) -> None:
+    """Before a bound rests on them: the pricer agrees with the master, and that with HiGHS."""
+    by_master = master.reduced_costs(priced.columns, duals)
+    check_reduced_costs(priced.reduced_costs, by_master, duals, run)
+    columns, in_lp = master.held(point)
+    check_reduced_costs(master.reduced_costs(columns, point.duals), in_lp, point.duals, run)
 
 
 def cost_beyond_listing(bound: float, gap: float, complete_below: float) -> float:

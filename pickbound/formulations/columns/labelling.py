@@ -22,6 +22,8 @@ from pickbound.runtime.kernels import (
 
 _WORD = 64
 _STEPS, _MOST_STEPS = 400, 3000
+_WORK_BETWEEN_LOOKS = 1_000_000  # legs
+_LABELS_BETWEEN_LOOKS = 512
 
 
 class Network(NamedTuple):
@@ -76,12 +78,19 @@ _NODE, _PARENT, _ROOM, _COARSE_ROOM, _KEY = range(5)
 
 @kernel
 def ways_home(network: Network) -> Floats:
-    """[coarse room, node]: the least reduced cost from the node to the depot."""
+    """[coarse room, node]: the least reduced cost from the node to the depot.
+
+    What time does not allow to be computed is minus infinity, which is still a lower bound.
+    """
     legs, sizes, nodes = network.reduced_legs, network.coarse_sizes, len(network.legs)
     best, second = np.empty((network.steps + 1, nodes)), np.empty((network.steps + 1, nodes))
     following = np.zeros((network.steps + 1, nodes), dtype=np.int64)
     onward, instead, back_to = np.empty(nodes), np.empty(nodes), np.zeros(nodes, dtype=np.int64)
+    rooms_between_looks = 1 + _WORK_BETWEEN_LOOKS // nodes**2
     for room in range(network.steps + 1):
+        if room % rooms_between_looks == rooms_between_looks - 1 and out_of_time():
+            best[room:].fill(-np.inf)
+            break
         for node in range(1, nodes):
             left = room - sizes[node]
             onward[node] = best[left, node] if left >= 0 else np.inf
@@ -115,11 +124,10 @@ def search_paths(
     level.facts[0, _ROOM], level.facts[0, _COARSE_ROOM] = network.capacity, network.steps
     level.filled[0], level.length[0], level.reduced[0], level.bound[0] = 1, 0.0, 0.0, -np.inf
     level.orders.fill(0)
-    history, lost = [level.facts], np.inf
+    history, lost, seen, stopped = [level.facts], np.inf, 0, False
     path = np.empty(found.members.shape[1], dtype=np.int64)
     while level.filled[0] > 0:
         following = _new_level(min(beam, level.filled[0] * len(network.legs) + 8), words)
-        stopped = False
         for label in range(level.filled[0]):
             node = level.facts[label, _NODE]
             closed = level.reduced[label] + network.reduced_legs[node, 0]
@@ -131,7 +139,8 @@ def search_paths(
                     level.length[label] + network.legs[node, 0],
                     closed,
                 )
-            stopped = stopped or (label % 512 == 511 and out_of_time())
+            seen += 1
+            stopped = stopped or (seen % _LABELS_BETWEEN_LOOKS == 0 and out_of_time())
             if stopped:
                 lost = min(lost, level.bound[label])
             elif level.bound[label] < found.limit[0]:

@@ -48,11 +48,11 @@ def family_cuts(
         for nodes in _blocking_sets(family, visits, hints):
             if (side := separator.weak_side(nodes, 2.0)) is not None:
                 cuts[side.tobytes()] = entering_cut(side, 1.0)
-        nodes, amounts, need = family
+        nodes, amounts, need = coarse = family.coarse()
         if amounts.min() < need:
             ties = np.where(amounts < need, amounts / need * visits[nodes], 2.0)
             if (side := separator.weak_side(nodes, ties)) is not None and side.any():
-                cuts[side.tobytes() + nodes.tobytes()] = _partial_cut(family, side)
+                cuts[side.tobytes() + nodes.tobytes()] = _partial_cut(coarse, side)
     return list(cuts.values())
 
 

@@ -33,6 +33,8 @@ class Arc(NamedTuple):
     length: float
     piece: int = -1
     option: int = moves.SKIP
+    aisle: int = -1  # that it leaves along the cross aisles, each so many times:
+    times: tuple[int, ...] = ()
 
 
 class AisleNetwork:
@@ -126,15 +128,16 @@ class AisleNetwork:
         """All cross aisles are walked on to the next aisle in one step."""
         width = float(self._xs[aisle + 1] - self._xs[aisle])
         for state in sorted(states):
-            fewest = {state: 0}
+            fewest: dict[int, tuple[int, ...]] = {state: ()}
             for line in range(len(self.lines)):
+                after = table.successors[moves.ACROSS, line]
                 options = [
-                    (count + times, int(table.successors[moves.ACROSS, line, times, before]))
-                    for before, count in fewest.items()
+                    (sum(so_far) + times, int(after[times, before]), (*so_far, times))
+                    for before, so_far in fewest.items()
                     for times in range(3)
                 ]
-                fewest = {
-                    after: count for count, after in sorted(options, reverse=True) if after >= 0
-                }
-            for head, count in fewest.items():
-                yield Arc((stage, state), (stage + 1, head), count * width)
+                fewest = {head: way for _, head, way in sorted(options, reverse=True) if head >= 0}
+            for head, way in fewest.items():
+                yield Arc(
+                    (stage, state), (stage + 1, head), sum(way) * width, aisle=aisle, times=way
+                )

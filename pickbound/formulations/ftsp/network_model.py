@@ -38,7 +38,8 @@ def network_for(cover: Cover) -> AisleNetwork:
     raise InputError(f"{cause} (a wide one counts twice)", "layout")
 
 
-def network_model(cover: Cover) -> pyo.ConcreteModel:
+def network_model(cover: Cover, coarse: bool = False) -> pyo.ConcreteModel:
+    """With `coarse`, huge quantities are rounded, and a walk may fall a little short."""
     network = network_for(cover)
     network.connect()
     m = pyo.ConcreteModel("network")
@@ -56,7 +57,7 @@ def network_model(cover: Cover) -> pyo.ConcreteModel:
     m.stays = pyo.Var(domain=pyo.Binary, bounds=(0, m.within_one_aisle is not None))
     _add_path(m)
     _add_depths(m)
-    _add_demands(m)
+    _add_demands(m, [family.coarse() if coarse else family for family in cover.families])
 
     @m.Objective(sense=pyo.minimize)
     def length(m: Any) -> Any:
@@ -129,14 +130,14 @@ def _add_depths(m: Any) -> None:
         return m.visit[i] + m.stays == 1 if i == 0 else m.visit[i] + m.stays <= 1
 
 
-def _add_demands(m: Any) -> None:
+def _add_demands(m: Any, families: list[Family]) -> None:
     """beyond[f, a] is what family f gets from aisle a and the aisles further from the depot.
 
     It is at most the need, and nothing if the walk does not reach aisle a. That is the family cut
     for those aisles; without it the LP would mix a little of a long walk with none at all.
     """
     network = m.network
-    m.families = [row for family in m.cover.families for row in (family, *family.rounded())]
+    m.families = [row for family in families for row in (family, *family.rounded())]
     aisles = [sorted(set(network.aisle_of[family.nodes].tolist())) for family in m.families]
     m.further = {}
     for f, stocked in enumerate(aisles):

@@ -7,7 +7,7 @@ import numpy as np
 
 from pickbound.formulations.branch_and_cut import BranchAndCut
 from pickbound.formulations.ftsp.network_model import network_for, network_model
-from pickbound.formulations.ftsp.network_values import get_solution, visited_nodes
+from pickbound.formulations.ftsp.network_values import shortest_solution, visited_nodes
 from pickbound.formulations.highs import Lp
 from pickbound.formulations.linear_form import LinearForm
 from pickbound.formulations.rows import Row
@@ -29,7 +29,7 @@ class NetworkProof:
         arcs = network.aisles * _ARCS_PER_AISLE[len(network.lines)]
         if not run.clock.allows(entries * _SECONDS_PER_ENTRY + arcs * _SECONDS_PER_ARC):
             raise OutOfTime
-        self._model = network_model(cover)
+        self._model = network_model(cover, coarse=True)
         self._lp = Lp(LinearForm(self._model, run.clock), run.clock)
 
     def root(self) -> None:
@@ -43,10 +43,23 @@ class NetworkProof:
         tree.search(self._run.bound, "branch and bound on the network model")
 
     def separate(self, x: Floats) -> list[Row]:
-        return []
+        """A walk that holds too little must visit another node of that family."""
+        form, model = self._lp.form, self._model
+        if np.any(x[form.integer] % 1):
+            return []
+        form.load(x)
+        visited, rows = visited_nodes(model), []
+        for nodes, amounts, need in self._cover.families:
+            if amounts[there := np.isin(nodes, visited)].sum() < need:
+                others = nodes[~there].tolist()
+                ways = [model.passes[k] for k in {model.piece_of[node] for node in others}]
+                ways += [
+                    end[node] for end in (model.from_front, model.from_back) for node in others
+                ]
+                columns = np.sort(form.columns([*ways, model.stays]))
+                rows.append(Row(1, columns, np.ones(len(columns)), np.inf))
+        return rows
 
     def accept(self, x: Floats) -> None:
-        """With quantities in the millions, the LP's tolerance can let a short point through."""
         self._lp.form.load(x)
-        if self._cover.is_covered(visited_nodes(self._model)):
-            self._run.offer(get_solution(self._model, self._cover.instance))
+        self._run.offer(shortest_solution(self._model, self._cover.instance))

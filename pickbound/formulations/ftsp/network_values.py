@@ -1,5 +1,7 @@
 """The public network model, and solutions into and out of its variables."""
 
+import warnings
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -15,10 +17,16 @@ from pickbound.formulations.ftsp.network_model import (
     network_model,
 )
 from pickbound.instances.base import Solution
+from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.layouts import AislesLayout
-from pickbound.tours.aisle_tour import AisleTour
+from pickbound.instances.routing import closed_length
+from pickbound.tours.aisle_states import FROM_BOTH
+from pickbound.tours.aisle_tour import AisleTour, euler_order, pieces_along
+from pickbound.tours.aisle_tour import Piece as Edge
 from pickbound.tours.cover import Cover, with_picks
+
+_SAME = 1e-6
 
 
 def build(instance: FtspInstance) -> pyo.ConcreteModel:
@@ -33,6 +41,48 @@ def visited_nodes(model: Any) -> list[int]:
 
 
 def get_solution(model: Any, instance: FtspInstance) -> Solution:
+    """Every location that the model's walk passes, in that order.
+
+    A tour takes the shortest way between two stops, so it cannot show a detour without one.
+    """
+    network: AisleNetwork = model.network
+    if (model.stays.value or 0) > 0.5:
+        nodes = sorted(visited_nodes(model), key=network.y.__getitem__)
+    else:
+        edges = [edge for arc in _path_taken(model) for edge in _edges_of(model, arc)]
+        nodes = euler_order(edges) if edges else []
+    if 0 not in nodes:
+        raise InputError("the model holds no valid solution: its walk misses the depot")
+    tour = model.cover.stops.ids(nodes)
+    if (length := closed_length(instance.layout, tour)) < pyo.value(model.length) * (1 - _SAME):
+        detour = f"the model's walk of {pyo.value(model.length):.10g} makes a detour with no stop"
+        warnings.warn(f"{detour}; the tour through its stops is {length:.10g}", stacklevel=3)
+    return with_picks(instance, tour, all_stops=True)
+
+
+def _path_taken(model: Any) -> Iterator[Arc]:
+    """Where the arcs are fractional, each of their paths fits the binary variables."""
+    state = START
+    for k, arc in enumerate(model.network.arcs):
+        if arc.tail == state and (model.arc[k].value or 0) > _SAME:
+            yield arc
+            state = arc.head
+
+
+def _edges_of(model: Any, arc: Arc) -> list[Edge]:
+    if arc.piece < 0:
+        lines = (line for line, times in enumerate(arc.times) for _ in range(times))
+        return [((arc.aisle, line), (arc.aisle + 1, line), ()) for line in lines]
+    aisle, line, front, _, nodes = model.network.pieces[arc.piece]
+    ends = (aisle, line), (aisle, line + (front is not None))
+    if arc.option in PASSING:
+        return pieces_along(*ends, arc.option, nodes, 0)
+    inward = [node for node in nodes if (model.from_front[node].value or 0) > 0.5]
+    outward = [node for node in nodes if (model.from_back[node].value or 0) > 0.5]
+    return pieces_along(*ends, FROM_BOTH, inward + outward, len(inward))
+
+
+def shortest_solution(model: Any, instance: FtspInstance) -> Solution:
     """The shortest tour through the locations that the model visits."""
     nodes = visited_nodes(model)
     stops = [stop for node in nodes for stop in model.cover.stops.ids_at[node]]

@@ -20,7 +20,9 @@ class FamilyProblem(TourProblem):
         self.barred = cover.redundant_pairs()
 
     def model(self, edges: Edges) -> pyo.ConcreteModel:
-        return family_model(self.stops.distances, edges, self._cover.families)
+        """What the coarse demands let through, the family cuts refuse."""
+        families = [family.coarse() for family in self._cover.families]
+        return family_model(self.stops.distances, edges, families)
 
     def find_cuts(self, support: Support, visits: Floats) -> list[Cut]:
         subtours = subtour_cuts(support, visits)

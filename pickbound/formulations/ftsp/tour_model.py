@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.edges import Edges
 from pickbound.formulations.tour.model import (
     add_flow,
@@ -35,6 +36,7 @@ def family_model(distances: Floats, edges: Edges, families: Sequence[Family]) ->
 
 def build(instance: FtspInstance) -> pyo.ConcreteModel:
     """No location or edge is removed, since a user's own constraints might need it."""
+    check_size(2 * len(instance.candidates) ** 2)
     cover = Cover(instance, reduce=False)
     nodes = len(cover.stops) if cover.families else 1
     m = family_model(cover.stops.distances, all_edges(nodes, cover.stops.symmetric), cover.families)
@@ -52,4 +54,6 @@ def set_solution(model: pyo.ConcreteModel, _: FtspInstance, solution: Solution) 
 
 
 def get_solution(model: pyo.ConcreteModel, instance: FtspInstance) -> Solution:
-    return with_picks(instance, [model.location[node] for node in get_cycle(model)[1:]])
+    """Also with the stops where nothing is picked, which a user's constraint may have asked for."""
+    tour = [model.location[node] for node in get_cycle(model)[1:]]
+    return with_picks(instance, tour, all_stops=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.edges import cycle_of
 from pickbound.formulations.tour.model import add_nothing
 from pickbound.instances.base import Solution
@@ -22,6 +23,7 @@ def build(instance: MprrpInstance) -> pyo.ConcreteModel:
     """`Fleet.most_trips` proves that the tours are enough."""
     m = pyo.ConcreteModel("compact")
     m.fleet = fleet = Fleet(instance)
+    check_size(size_of(fleet))
     m.location = fleet.ids
     m.kind = [kind for kind in fleet.kinds for _ in range(fleet.most_trips(kind))]
     if not fleet.products:

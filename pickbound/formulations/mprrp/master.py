@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pickbound.formulations.columns.separation import legs_of, short_sets
-from pickbound.formulations.highs import GrowingLp
+from pickbound.formulations.highs import GrowingLp, LpPoint
 from pickbound.runtime.kernels import Flags, Floats, Ints
 from pickbound.runtime.run import Run
 from pickbound.tours.fleet import Fleet, Trip
@@ -94,6 +94,14 @@ class TripMaster:
         self.lp.add_columns(costs[kept], matrix[kept])
         self.trips += [trips[k] for k in kept]
         return len(kept)
+
+    def reduced_costs(self, columns: Sequence[Trip], duals: Floats) -> Floats:
+        return [self.fleet.travel(trip) for trip in columns] - self._matrix(columns) @ duals
+
+    def held(self, point: LpPoint) -> tuple[list[Trip], Floats]:
+        first = len(self.fleet.kinds)
+        used = np.flatnonzero(point.x[first:])
+        return [self.trips[k] for k in used], point.reduced_costs[first + used]
 
     def add_cuts(self, cuts: Sequence[TripCut]) -> None:
         values = np.pad(self._in_cuts(self.trips, cuts).T, ((0, 0), (len(self.fleet.kinds), 0)))

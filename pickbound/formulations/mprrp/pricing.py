@@ -63,16 +63,16 @@ class TripPricer:
         ]
 
     def price(self, duals: Floats, effort: int) -> Priced:
-        trips, least, complete_below = self.search(
+        trips, reduced, complete_below = self.search(
             duals, self._master.cuts, 0.0, _TRIPS_PER_ROUND, effort
         )
-        return Priced(trips, min(least, complete_below))
+        return Priced(trips, reduced, min(reduced.min(initial=0.0), complete_below))
 
     def search(
         self, duals: Floats, cuts: Sequence[TripCut], limit: float, most: int, effort: int
-    ) -> tuple[list[Trip], float, float]:
-        """Trips below the limit, their least reduced cost, and that below which all are there."""
-        trips, least, complete_below = [], 0.0, math.inf
+    ) -> tuple[list[Trip], Floats, float]:
+        """Trips below the limit, their reduced costs, and that below which all are there."""
+        trips, reduced_costs, complete_below = [], np.empty(0), math.inf
         for units in self._networks:
             network = units.network._replace(reduced_legs=self._reduced_legs(units, duals, cuts))
             found = Shortlist.empty(most, units.width, limit)
@@ -83,11 +83,9 @@ class TripPricer:
             members, _, reduced = found.best_first()
             rows = units.cell[members + 1].tolist()
             trips += [Trip(units.kind, tuple(cell for cell in row if cell)) for row in rows]
-            least, complete_below = (
-                reduced.min(initial=least),
-                min(complete_below, lost, found.limit[0]),
-            )
-        return trips, least, complete_below
+            reduced_costs = np.append(reduced_costs, reduced)
+            complete_below = min(complete_below, lost, found.limit[0])
+        return trips, reduced_costs, complete_below
 
     def _reduced_legs(self, units: _Units, duals: Floats, cuts: Sequence[TripCut]) -> Floats:
         master, products = self._master, self._master.fleet.product_of[units.cell]

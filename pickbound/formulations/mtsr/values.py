@@ -9,10 +9,11 @@ from pickbound.formulations.mtsr.model import arcs_model, variables
 from pickbound.formulations.mtsr.reading import get_timetable
 from pickbound.formulations.mtsr.retiming import queues, retimed
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
+from pickbound.formulations.size import check_size
 from pickbound.instances.base import Solution, judge
 from pickbound.instances.errors import InputError
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.instances.schedule_rules import sooner
+from pickbound.instances.schedule_rules import Leeway
 from pickbound.tours.schedules.site import RIDE, STEPS, Site, orders_of, site_of
 from pickbound.tours.schedules.timetable import Timetable, solution_of, timetable_of
 
@@ -21,10 +22,7 @@ _MOST_VARIABLES = 500_000
 
 def build(instance: MtsrInstance) -> pyo.ConcreteModel:
     site = site_of(instance)
-    if (count := variables(site)) > _MOST_VARIABLES:
-        raise InputError(
-            f"the model would have some {count:,} variables; the limit is {_MOST_VARIABLES:,}"
-        )
+    check_size(variables(site), _MOST_VARIABLES)
     windows = Windows(site, safe_horizon(site))
     if windows.empty:
         raise InputError("the instance is infeasible: no robot reaches a tote by its latest time")
@@ -34,7 +32,8 @@ def build(instance: MtsrInstance) -> pyo.ConcreteModel:
 def set_solution(model: pyo.ConcreteModel, instance: MtsrInstance, solution: Solution) -> None:
     """Waits that no rule asks for are left out, since they might pass the model's horizon."""
     site = site_of(instance)
-    set_timetable(model, site, timetable_of(instance, tidied(instance, site, solution)), 1.0)
+    table = timetable_of(instance, tidied(instance, site, solution))
+    set_timetable(model, site, table, 1.0, instance._leeway)
 
 
 def get_solution(model: pyo.ConcreteModel, instance: MtsrInstance) -> Solution:
@@ -51,7 +50,9 @@ def tidied(instance: MtsrInstance, site: Site, solution: Solution) -> Solution:
     return earliest if judge(instance, earliest).valid else solution
 
 
-def set_timetable(model: pyo.ConcreteModel, site: Site, table: Timetable, unit: float) -> None:
+def set_timetable(
+    model: pyo.ConcreteModel, site: Site, table: Timetable, unit: float, leeway: Leeway
+) -> None:
     for variable in model.component_data_objects(pyo.Var):
         variable.set_value(0, skip_validation=True)
     for step in model.steps:
@@ -62,7 +63,7 @@ def set_timetable(model: pyo.ConcreteModel, site: Site, table: Timetable, unit: 
     _set_rides(model, site, table, unit)
     (_set_arcs if model.name == "arcs" else _set_pairs)(model, site, table)
     if site.slots:
-        _set_slots(model, site, table, unit)
+        _set_slots(model, site, table, unit, leeway)
 
 
 def _set_time(variable: pyo.Var, time: float) -> None:
@@ -106,8 +107,10 @@ def _set_arcs(model: pyo.ConcreteModel, site: Site, table: Timetable) -> None:
                     model.component(name)[task] = value
 
 
-def _set_slots(model: pyo.ConcreteModel, site: Site, table: Timetable, unit: float) -> None:
-    spans = {}
+def _set_slots(
+    model: pyo.ConcreteModel, site: Site, table: Timetable, unit: float, leeway: Leeway
+) -> None:
+    spans, sooner = {}, leeway.sooner
     for order, totes in enumerate(orders_of(site)):
         starts = {i: table.picks[i][table.stations[order]] for i in totes}
         if totes:

@@ -50,21 +50,22 @@ def tour_model(distances: Floats, edges: Edges, optional: bool = False) -> pyo.C
     def length(m: Any) -> Any:
         return pyo.quicksum(d[e] * m.x[e] for e in m.edges)
 
+    # All terms are on the left: Pyomo turns `0 == visit` round, and with it the sign of its dual.
     if edges.symmetric:
 
         @m.Constraint(m.nodes)
         def degree(m: Any, i: int) -> Any:
-            return pyo.quicksum(m.x[e] for e in out_of[i] + into[i]) == 2 * m.visit[i]
+            return pyo.quicksum(m.x[e] for e in out_of[i] + into[i]) - 2 * m.visit[i] == 0
 
     else:
 
         @m.Constraint(m.nodes)
         def leave(m: Any, i: int) -> Any:
-            return pyo.quicksum(m.x[e] for e in out_of[i]) == m.visit[i]
+            return pyo.quicksum(m.x[e] for e in out_of[i]) - m.visit[i] == 0
 
         @m.Constraint(m.nodes)
         def enter(m: Any, i: int) -> Any:
-            return pyo.quicksum(m.x[e] for e in into[i]) == m.visit[i]
+            return pyo.quicksum(m.x[e] for e in into[i]) - m.visit[i] == 0
 
     return m
 

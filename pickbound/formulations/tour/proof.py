@@ -122,7 +122,7 @@ class TourProof:
     def _price(self, relaxation: TourRelaxation, solution: LpSolution) -> Floats:
         """Record the bound over all edges, and keep the cuts that gave it."""
         if math.isinf(solution.bound):
-            raise RuntimeError("a fault in pickbound: HiGHS finds an LP with a tour infeasible")
+            self._run.fault("an LP that holds a tour is infeasible")
         bound, reduced = relaxation.price(solution)
         if bound > self._bound:
             self._bound, self._reduced = bound, reduced.copy()

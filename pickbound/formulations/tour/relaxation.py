@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pickbound.formulations.audit import check_reduced_costs
 from pickbound.formulations.highs import Lp, LpSolution
 from pickbound.formulations.linear_form import LinearForm
 from pickbound.formulations.rows import Row
@@ -28,10 +29,23 @@ class TourRelaxation:
         self._optional = len(form.cost) > len(edges.tail)
         ends = (model.degree, model.degree) if edges.symmetric else (model.leave, model.enter)
         self._tail_rows, self._head_rows = (form.rows(rows.values()) for rows in ends)
+        self._check_signs(form)
         self._keys = edges.tail * edges.nodes + edges.head
         self.lp = Lp(form, clock)
         self.cuts: list[Cut] = []
         """Those added by `add_cuts`, in the order of their rows."""
+
+    def _check_signs(self, form: LinearForm) -> None:
+        """Pricing gives an edge +1 in the rows of its ends. If a node has no edge in the LP, only
+        the other side of its row can show that this is so.
+        """
+        nodes, degree = self.edges.nodes, 1 + self.edges.symmetric
+        for rows in (self._tail_rows, self._head_rows):
+            other_side = form.matrix.lower[rows]
+            if self._optional:
+                other_side = -form.coefficients(rows, len(self.edges.tail) + np.arange(nodes))
+            if np.any(other_side != degree):
+                self._problem.run.fault("a degree row of the tour model has another sign")
 
     def find_cuts(self, x: Floats) -> list[Cut]:
         count = len(self.edges.tail)
@@ -73,13 +87,15 @@ class TourRelaxation:
             if dual:
                 reduced[np.ix_(cut.inside, cut.inside)] -= dual
                 reduced[cut.teeth, cut.teeth[:, ::-1]] -= dual
+        in_lp = solution.reduced_costs[: len(edges.tail)]
+        check_reduced_costs(reduced[edges.tail, edges.head], in_lp, duals, self._problem.run)
         for node in range(edges.nodes):
             reduced[node, 0 if edges.symmetric else node : node + 1] = np.inf
         if self._problem.barred is not None:
             reduced[self._problem.barred] = np.inf
         reduced[edges.tail, edges.head] = 0
         bound = solution.bound + float(reduced[reduced < 0].sum())
-        reduced[edges.tail, edges.head] = solution.reduced_costs[: len(edges.tail)]
+        reduced[edges.tail, edges.head] = in_lp
         return bound, reduced
 
     def separate(self, x: Floats) -> list[Row]:

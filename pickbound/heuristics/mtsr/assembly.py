@@ -115,4 +115,10 @@ def timetable(site: Site, plan: Plan) -> Timetable:
 def offer(instance: MtsrInstance, site: Site, plan: Plan | None, run: Run) -> None:
     """Report the plan, if it keeps all rules."""
     if plan is not None and evaluate(site, plan, times_for(site)).broken == 0:
-        run.offer(solution_of(instance, timetable(site, plan)))
+        offer_timetable(instance, timetable(site, plan), run)
+
+
+def offer_timetable(instance: MtsrInstance, table: Timetable, run: Run) -> None:
+    """Unless a prohibitive leg has made its times too large to be checked."""
+    if instance._leeway.can_check(max(table.start, default=0.0)):
+        run.offer(solution_of(instance, table))

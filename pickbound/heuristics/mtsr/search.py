@@ -9,6 +9,7 @@ from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.mtsr.assembly import (
     assign_all,
     least_load_stations,
+    offer_timetable,
     plan_of_timetable,
     timetable,
 )
@@ -28,7 +29,7 @@ from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, lean, out_of_time
 from pickbound.runtime.run import Run
 from pickbound.tours.schedules.site import FIRST_TOTE, STEPS, STORE, Site, site_of
-from pickbound.tours.schedules.timetable import Timetable, solution_of, timetable_of
+from pickbound.tours.schedules.timetable import Timetable, timetable_of
 
 _HOT, _COLD = 0.6, 0.03
 """Temperatures, as shares of the time that a tote takes the robots, divided by the totes."""
@@ -144,7 +145,7 @@ def improve(
     """One cooling. It ends early at the run's bound."""
     for _ in search.cool(stages, run.bound):
         if search.makespan < run.objective:
-            run.offer(solution_of(instance, search.best))
+            offer_timetable(instance, search.best, run)
 
 
 def improve_for(instance: MtsrInstance, search: Search, run: Run, effort: int) -> None:

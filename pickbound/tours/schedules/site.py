@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.instances.schedule_rules import last_moment
-from pickbound.runtime.grid import common_step
+from pickbound.runtime.grid import common_step, steps_within
 from pickbound.runtime.kernels import Floats, Ints, kernel
 
 RETRIEVE, DROP, RIDE, COLLECT, STORE = range(5)
@@ -59,7 +58,7 @@ def site_of(instance: MtsrInstance) -> Site:
     dropped = retrieved + outward
     collected = np.maximum(dropped + transit, reach[OUTLET])
     after_drop = transit + homeward
-    latest = [last_moment(tote.latest) for tote in totes]
+    latest = [instance._leeway.last_moment(tote.latest) for tote in totes]
 
     number = {tote.id: i for i, tote in enumerate(totes)}
     members = [[number[tote] for tote in order.totes] for order in instance.orders]
@@ -141,7 +140,7 @@ def in_units(site: Site, unit: float, whole: bool) -> Site:
     if not whole:
         return site
     rounded = {name: np.rint(getattr(site, name)) for name in times}
-    rounded["deadline"] = np.floor(site.deadline)
+    rounded["deadline"] = steps_within(site.deadline)
     return site._replace(**rounded)
 
 

@@ -131,7 +131,7 @@ def solve_whole(instance: MtsrInstance, site: Site, run: Run, name: str, warm_st
     scaled, start = Scaled(build, seen, horizon, run.step, run.clock), None
     model, form = scaled.model, scaled.form
     if warm_start and table:
-        values.set_timetable(model, site, table, scaled.unit)
+        values.set_timetable(model, site, table, scaled.unit, instance._leeway)
         start = form.values()
 
     def found(x: Floats) -> None:
