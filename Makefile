@@ -2,13 +2,16 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: example test floors lint docs
+.PHONY: example test soak floors lint docs
 
 example: $(VENV)/.installed
 	@$(BIN)/pickbound solve examples/routing.json
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+soak: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.soak
 
 # The tests on the lowest versions that pyproject.toml allows, with a kernel cache of their own.
 floors:
