@@ -1,7 +1,7 @@
 """What the floor is given: a pick list in walking order, and what it saves."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from os import PathLike
@@ -39,11 +39,24 @@ def _stops(instance: Instance, tour: Sequence[str]) -> Iterator[Row]:
         yield {"stop": number, "location": location, "walked": float(f"{walked:.12g}")}
 
 
+def _itemiser(instance: Instance, *keys: str) -> Callable[[Row], list[Row]]:
+    """Turns a row into one for each of the instance's lines that agree with it in `keys`."""
+    lines = instance.lines or {}
+    if "product" not in lines and "quantity" not in lines:
+        return lambda row: [row]
+    found = defaultdict(list)
+    for values in zip(*lines.values(), strict=True):
+        line = dict(zip(lines, values, strict=True), lines=1)
+        found[tuple(line[key] for key in keys)].append(line)
+    blank = dict.fromkeys(key for key in lines if key not in keys)
+    return lambda row: [row | line for line in found.get(tuple(row[key] for key in keys), [blank])]
+
+
 def _routing(instance: RoutingInstance, solution: Solution) -> Iterator[Row]:
-    lines = Counter(instance.picks)
+    lines, itemised = Counter(instance.picks), _itemiser(instance, "location")
     for stop in _stops(instance, solution["tour"]):
         if lines[stop["location"]]:
-            yield stop | {"lines": lines[stop["location"]]}
+            yield from itemised(stop | {"lines": lines[stop["location"]]})
 
 
 def _ftsp(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
@@ -55,6 +68,7 @@ def _ftsp(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
 
 
 def _batching(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
+    itemised = _itemiser(instance, "location", "order")
     for number, batch in enumerate(solution["batches"], start=1):
         lines: dict[str, Counter[str]] = defaultdict(Counter)
         for order in batch["orders"]:
@@ -62,7 +76,7 @@ def _batching(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
                 lines[location][order] += 1
         for stop in _stops(instance, batch["tour"]):
             for order, count in lines[stop["location"]].items():
-                yield {"batch": number, **stop, "order": order, "lines": count}
+                yield from itemised({"batch": number, **stop, "order": order, "lines": count})
 
 
 def _mprrp(instance: MprrpInstance, solution: Solution) -> Iterator[Row]:

@@ -73,7 +73,7 @@ def digest(data: Any) -> str:
 
 
 def instance_digest(instance: Instance) -> str:
-    return digest(instance.to_dict())
+    return digest(instance._identity())
 
 
 def grade_of(evidence: list[dict[str, Any]]) -> str:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, shown
 from pickbound.instances.layouts import Layout, ShelvesLayout
+from pickbound.instances.lines import Lines
 
 FORMAT = 1
 """The version of the instance file format."""
@@ -35,6 +36,8 @@ class Instance(ABC):
     _keys: ClassVar[tuple[str, ...]]
     _optional_keys: ClassVar[tuple[str, ...]] = ()
     _on_shelves: ClassVar[bool] = False
+    lines: Lines | None = None
+    """What is picked where, if a routing or batching instance was told."""
 
     def __init__(self, layout: Layout, name: str | None) -> None:
         if not isinstance(layout, Layout):
@@ -47,6 +50,11 @@ class Instance(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as its JSON file holds it."""
+        lines = {key: list(column) for key, column in (self.lines or {}).items()}
+        return self._identity() | ({"lines": lines} if lines else {})
+
+    def _identity(self) -> dict[str, Any]:
+        """What makes two instances the same: all but the lines, which change no cost."""
         name = {} if self.name is None else {"name": self.name}
         head = {"format": FORMAT, "problem": self.problem, **name}
         return {**head, "layout": self.layout.to_dict(), **self._data()}
@@ -72,7 +80,7 @@ class Instance(ABC):
         return None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and self.to_dict() == other.to_dict()
+        return isinstance(other, Instance) and self._identity() == other._identity()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name or 'without a name'} on {self.layout!r}>"

@@ -8,6 +8,7 @@ from pickbound.instances import fields
 from pickbound.instances.base import Instance, Solution
 from pickbound.instances.errors import InputError, shown, unknown
 from pickbound.instances.layouts import Layout
+from pickbound.instances.lines import batching_lines
 from pickbound.instances.loads import in_whole_units
 from pickbound.instances.policies import POLICIES, Block, Waypoint
 from pickbound.instances.routing import length_through, stops_of
@@ -39,11 +40,14 @@ class BatchingInstance(Instance):
         ``midpoint``, ``largest_gap`` or ``combined``.
     name
         A label, copied into results.
+    lines
+        What is picked where, for the pick list: columns of equal length named ``location``,
+        ``order`` and, optionally, ``product`` and ``quantity``. They change no cost.
     """
 
     problem = "batching"
     _keys = ("capacity", "orders")
-    _optional_keys = ("policy",)
+    _optional_keys = ("policy", "lines")
 
     def __init__(
         self,
@@ -52,6 +56,8 @@ class BatchingInstance(Instance):
         orders: Sequence[Mapping[str, Any] | Sequence[Any]],
         policy: str = "optimal",
         name: str | None = None,
+        *,
+        lines: Mapping[str, Any] | None = None,
     ) -> None:
         super().__init__(layout, name)
         self.capacity = fields.non_negative(capacity, "capacity")
@@ -63,10 +69,14 @@ class BatchingInstance(Instance):
         self._units = dict(zip(self._by_id, units, strict=True))
         self.policy = _read_policy(policy)
         self._block = None if self.policy == "optimal" else Block(layout)
+        if lines is not None:
+            self.lines = batching_lines(lines, {order.id: order.picks for order in self.orders})
 
     def with_policy(self, policy: str) -> "BatchingInstance":
         """The same orders, walked by another rule."""
-        return BatchingInstance(self.layout, self.capacity, self.orders, policy, self.name)
+        return BatchingInstance(
+            self.layout, self.capacity, self.orders, policy, self.name, lines=self.lines
+        )
 
     def _data(self) -> dict[str, Any]:
         plain = fields.plain

@@ -9,6 +9,7 @@ from pickbound.instances.base import Instance, Solution
 from pickbound.instances.errors import InputError, shown
 from pickbound.instances.layouts import Layout
 from pickbound.instances.layouts.base import Ids
+from pickbound.instances.lines import routing_lines
 
 
 class RoutingInstance(Instance):
@@ -24,18 +25,30 @@ class RoutingInstance(Instance):
         Location ids. They may repeat, include the depot, or be none at all.
     name
         A label, copied into results.
+    lines
+        What is picked where, for the pick list: columns of equal length named ``location``
+        and, optionally, ``order``, ``product`` and ``quantity``. They change no cost.
     """
 
     problem = "routing"
     _keys = ("picks",)
+    _optional_keys = ("lines",)
 
-    def __init__(self, layout: Layout, picks: Ids, name: str | None = None) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        picks: Ids,
+        name: str | None = None,
+        *,
+        lines: Mapping[str, Any] | None = None,
+    ) -> None:
         super().__init__(layout, name)
         self.picks = fields.identifiers(picks, "picks")
         for i, pick in enumerate(self.picks):
             layout._require(pick, f"picks[{i}]")
         self.stops = stops_of(layout, self.picks)
         """The distinct picks other than the depot, in the order of the list."""
+        self.lines = None if lines is None else routing_lines(lines, self.picks)
 
     def _data(self) -> dict[str, Any]:
         return {"picks": list(self.picks)}

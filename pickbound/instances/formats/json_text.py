@@ -65,7 +65,7 @@ def _formatted(value: Any, indent: str) -> str:
     inner = indent + "  "
     if isinstance(value, dict):
         lines = [f"{_formatted(k, inner)}: {_formatted(v, inner)}" for k, v in value.items()]
-    elif isinstance(value, list) and any(isinstance(item, list | dict) for item in value):
+    elif isinstance(value, list) and any(issubclass(t, list | dict) for t in {*map(type, value)}):
         lines = [_formatted(item, inner) for item in value]
     else:
         return flat
