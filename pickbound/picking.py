@@ -23,6 +23,8 @@ from pickbound.runtime.result import Result
 
 Row = dict[str, Any]
 
+_SOLUTION_FILES = (".json", ".tour", ".sol")
+
 
 def pick_list(instance: Instance, solution: Candidate) -> list[Row]:
     """A row for each pick, in walking order. Stop 0 is the depot; ``walked`` counts from it."""
@@ -135,7 +137,7 @@ def saving(
         The header for a field of the table, where it is not a usual one.
     """
     after = _cost(instance, solution)
-    if isinstance(against, str | PathLike) and str(against).lower().endswith((".json", ".tour")):
+    if isinstance(against, str | PathLike) and str(against).lower().endswith(_SOLUTION_FILES):
         with in_file(against):
             before = _cost(instance, read_solution(against, instance))
     elif isinstance(against, Mapping | Result):

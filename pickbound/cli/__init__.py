@@ -2,6 +2,7 @@
 
 import gc
 import io
+import logging
 import sys
 from typing import Any, NoReturn
 
@@ -38,6 +39,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # ids may not fit the terminal's encoding
+    log, warnings = logging.getLogger("pickbound"), logging.StreamHandler()
+    warnings.setLevel(logging.WARNING)  # these show also with --quiet
+    warnings.setFormatter(logging.Formatter("pickbound: warning: %(message)s"))
+    log.addHandler(warnings)
     try:
         # On its own, Typer would add three lines of usage to a message. With no arguments it may.
         code = app(prog_name="pickbound", standalone_mode=len(sys.argv) == 1)
@@ -50,4 +55,5 @@ def main() -> None:
         command = error.ctx.command_path if error.ctx else "pickbound"
         _refuse(f"{error.format_message().rstrip('.')} (see '{command} --help')")
     finally:
+        log.removeHandler(warnings)
         gc.freeze()  # spares the exit a slow collection of numba's and Pyomo's objects

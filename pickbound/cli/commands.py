@@ -126,7 +126,9 @@ def solve(
 @app.command()
 def check(
     file: File,
-    solution: Annotated[Path, typer.Argument(help="A solution, a result or a TSPLIB tour.")],
+    solution: Annotated[
+        Path, typer.Argument(help="A solution, a result, or a .tour or .sol file.")
+    ],
     policy: Policy = None,
     as_json: Json = False,
 ) -> None:

@@ -33,7 +33,8 @@ class _Display(logging.Handler):
         self._console = Console(stderr=True)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._console.print(Text(f"pickbound: {record.getMessage()}"), soft_wrap=True)
+        if record.levelno < logging.WARNING:
+            self._console.print(Text(f"pickbound: {record.getMessage()}"), soft_wrap=True)
 
     def show(self) -> None:
         began = perf_counter()
@@ -110,4 +111,5 @@ def notes(quiet: bool) -> Iterator[None]:
     finally:
         log.removeHandler(kept)
     for record in () if quiet else kept.buffer:
-        print(f"pickbound: {record.getMessage()}", file=sys.stderr)
+        if record.levelno < logging.WARNING:
+            print(f"pickbound: {record.getMessage()}", file=sys.stderr)

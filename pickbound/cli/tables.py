@@ -9,13 +9,16 @@ import typer
 
 import pickbound
 from pickbound.cli.options import Quiet, check_output, chosen_columns
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import InputError
 
 
 def import_tables(
     problem: Annotated[str, typer.Argument(help="The problem, such as routing.")],
     layout: Annotated[
-        str, typer.Option(help="A JSON file, or dimensions: aisles=10,positions=30.")
+        str,
+        typer.Option(
+            help="JSON, a table of edges or distances, or dimensions: aisles=10,positions=30."
+        ),
     ],
     orders: Annotated[Path, typer.Option(help="The order lines: CSV, TSV or xlsx.")],
     out: Annotated[
@@ -28,7 +31,7 @@ def import_tables(
     capacity: Annotated[float | None, typer.Option(help="Of a cart or a robot.")] = None,
     robots: Annotated[int | None, typer.Option(help="For mprrp: how many.")] = None,
     size_by: Annotated[
-        str | None, typer.Option(help="What fills a cart: size, quantity, lines or orders.")
+        str | None, typer.Option(help="What fills a cart: size, unit, quantity, lines or orders.")
     ] = None,
     column: Annotated[
         list[str] | None, typer.Option(metavar="[TABLE.]FIELD=HEADER", help="Where a field is.")
@@ -47,6 +50,20 @@ def import_tables(
     nearest_edge: Annotated[
         bool, typer.Option("--nearest-edge", help="Join a graph's nearest edge, of any direction.")
     ] = False,
+    items: Annotated[
+        Path | None, typer.Option(help="A table of weight or volume by product.")
+    ] = None,
+    address: Annotated[
+        str | None, typer.Option(help="The parts of a location's id: aisle-position-level.")
+    ] = None,
+    depot: Annotated[str | None, typer.Option(metavar="ID", help="Where tours start.")] = None,
+    along: Annotated[str, typer.Option(help="The axis that aisles run along, x or y.")] = "y",
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="[TABLE.]HEADER=VALUE", help="Read only such rows.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER", help="A column that does not matter.")
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
     """Make instances from a warehouse system's tables."""
@@ -71,26 +88,35 @@ def import_tables(
             encoding=encoding,
             sheet=_sheets(sheet or []),
             nearest_edge=nearest_edge,
+            items=items,
+            address=address,
+            depot=depot,
+            along=along,
+            where=_where(where or []),
+            ignore=ignore or (),
+            only=only,
         )
-        if only is not None and only not in parts:
-            raise InputError(unknown(str(split), only, parts), "--only")
         if split is None or only is not None:
             files = {out: parts[only or next(iter(parts))]}
         else:
-            files = dict(
-                zip(
-                    (out / f"{stem}.json" for stem in distinct_stems(parts)),
-                    parts.values(),
-                    strict=True,
-                )
-            )
+            paths = [out / f"{stem}.json" for stem in distinct_stems(parts)]
+            files = dict(zip(paths, parts.values(), strict=True))
             make_folder(out)
             _mention_others(out, files)
         for path in files:
-            check_output(path, Path(layout), orders, locations, stock)
+            check_output(path, Path(layout), orders, locations, stock, items)
     for path, instance in files.items():
         pickbound.write(instance, path)
     print(*files, sep="\n")  # last, so that a closed pipe costs no file
+
+
+def _where(given: list[str]) -> dict[str, str]:
+    wanted: dict[str, str] = {}
+    for each in given:
+        header, equals, value = each.partition("=")
+        if not equals or wanted.setdefault(header, value) != value:
+            raise InputError("expected HEADER=VALUE, once for each header", "--where")
+    return wanted
 
 
 def _sheets(given: list[str]) -> dict[str, str]:

@@ -25,7 +25,14 @@ from pickbound.studies.user_code import module_name, travelling
 Own = Callable[..., Any] | str | PathLike[str]
 """A function, its name as ``module:function``, or a folder of solutions."""
 
-_SOLUTION_NAMES = ("{}.result.json", "{}.solution.json", "{}.json", "{}.tour", "{}.opt.tour")
+_SOLUTION_NAMES = (
+    "{}.result.json",
+    "{}.solution.json",
+    "{}.json",
+    "{}.tour",
+    "{}.opt.tour",
+    "{}.sol",
+)
 
 
 class Function:

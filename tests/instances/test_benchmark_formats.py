@@ -168,7 +168,7 @@ def test_foodmart_has_one_depot_and_counts_boxes(read):
         (BATCHING.replace("NUM_ORDERS : 2", "NUM_ORDERS : 3"), "announces 3 orders, but 2"),
         (CVRP.replace("3 7", "3 x"), "line 10: expected a number"),
         (CVRP.replace("2\n-1", "2 3"), "expected one depot"),
-        ("DISTANCE : 9\n" + CVRP, "line 1: a limit on route length"),
+        ("DISTANCE : 9\n" + CVRP, "line 1: DISTANCE changes the problem"),
         (FOODMART.replace("1 2 1\n2 3", "2 3"), "no distance from 1 to 2"),
         (FOODMART.replace("1 1 30", "1 9 30"), "line 10: product 9 has no known location"),
     ],
@@ -205,3 +205,71 @@ def test_other_encodings_line_ends_and_header_orders(text, encoding, end, read, 
 def test_a_mangled_file_gives_an_instance_or_a_clear_error(text, rng, tmp_path):
     for _ in range(5):
         assert_reads_or_refuses(pickbound.read, tmp_path / "file", mangled(rng, text.encode()))
+
+
+def with_keyword(text, line):
+    return f"{line}\n{text}"
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (CVRP, "VEHICLES : 1"),
+        (CVRP, "DISTANCE : 50"),
+        (CVRP, "VEHICLES_MAX_DURATION : 50"),
+        (TSP.format("EUC_2D", "1 1"), "SALESMEN : 2"),
+        (TSP.format("EUC_2D", "1 1"), "MTSP_MAX_SIZE : 2"),
+        (TSP.format("GEO", "1 1"), "SCALE : 10"),
+        (HESSLER_IRNICH, "PICKER_CAPACITY : 1"),
+        (HESSLER_IRNICH, "NUM_BLOCKS : 2"),
+    ],
+)
+def test_a_keyword_that_changes_the_problem_is_refused(read, text, line):
+    with pytest.raises(InputError, match=f"line 1: {line.split()[0]} changes the problem"):
+        read(with_keyword(text, line))
+
+
+def test_further_rules_in_rows_and_labels_are_refused(read):
+    with pytest.raises(InputError, match="DUE_DATE changes"):
+        read(HESSLER_IRNICH.replace("ID 1 QUANTITY 1", "ID 1 QUANTITY 1 DUE_DATE 5"))
+    with pytest.raises(InputError, match="NbPickers changes"):
+        read(with_keyword(FOODMART, "//NbPickers\n2"))
+
+
+def test_harmless_keywords_pass_and_unknown_ones_get_a_warning(read, cli, caplog):
+    plain = read(CVRP)
+    assert read(with_keyword(CVRP, "VEHICLES : 2\nCOMMENT : any")) == plain
+    assert not caplog.text
+    assert read(with_keyword(CVRP, "FLAVOUR : mint")) == plain
+    outcome = cli("convert", "file")
+    assert (outcome.code, outcome.err.count("warning: file: line 1: FLAVOUR")) == (0, 1)
+
+
+def test_scale_comes_before_rounding_and_a_distance_lost_to_it_is_reported(read, caplog):
+    near = TSP.format("EUC_2D", "0.03 0.04")
+    assert read(with_keyword(near, "SCALE : 1000")).layout.distance("1", "2") == 50
+    assert read(near.replace("EUC", "EXACT")).layout.distance("1", "2") == pytest.approx(0.05)
+    assert not caplog.text
+    assert read(near).layout.distance("1", "2") == 0
+    assert "rounds the distance of the nodes 1 and 2 to 0" in caplog.text
+
+
+def test_two_depots_apart_are_refused(read):
+    head = FOODMART.partition("//DepartingDepot")[0] + "//DepartingDepot\n0\n//ArrivalDepot\n3\n"
+    paths = "//LocStart LocEnd ShortestPath\n0 1 2\n0 2 5\n1 2 3\n"
+    arcs = "//Start End Distance\n0 1 2\n3 {} 2\n"
+    assert read(head + arcs.format(1) + paths).layout.depot == "0"
+    for apart in (arcs.format(2) + paths, paths + "1 3 9\n"):
+        with pytest.raises(InputError, match="ArrivalDepot is not where"):
+            read(head + apart)
+
+
+def test_a_sol_file_counts_the_customers_from_one(read, tmp_path):
+    instance, path = read(CVRP), tmp_path / "a.sol"
+    path.write_text("Route #1: 2\r\nRoute #2: 1 \r\nRoute #3:\r\nCost 7\r\n")
+    solution = read_solution(path, instance)
+    assert [batch["tour"] for batch in solution["batches"]] == [["3"], ["1"]]
+    assert pickbound.check(instance, solution).valid
+    path.write_text("Route #1: 1 3")
+    with pytest.raises(InputError, match="line 1: names customer 3, but the instance has 2"):
+        read_solution(path, instance)

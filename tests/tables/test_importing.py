@@ -261,7 +261,7 @@ def test_a_day_of_order_lines_is_batched_with_a_bound_and_drawn(cli, tmp_path):
     source = ("--layout", "floor.json", "--orders", EXPORTS / "order_lines/df_lines.csv")
     day = ("--split", "day", "--only", "12/14/2018", "--capacity", 3, "--size-by", "orders")
     assert cli("import", "batching", *source, *day, "-o", "day.json").code == 0
-    assert (len((day := pickbound.read("day.json")).orders), len(day.layout.aisles)) == (100, 22)
+    assert (len((day := pickbound.read("day.json")).orders), len(day.layout.aisles)) == (100, 11)
     result = json.loads(cli("solve", "day.json", "-t", 2, "--json", "--plot", "day.svg").out)
     assert 0 < result["bound"] <= result["objective"]
     assert "Batch 34" in (tmp_path / "day.svg").read_text()

@@ -1,5 +1,6 @@
 """Instance and solution files, recognised by their content."""
 
+import logging
 from os import PathLike
 from typing import Any
 
@@ -9,6 +10,8 @@ from pickbound.instances.formats import cvrplib, foodmart, hessler_irnich, nativ
 from pickbound.instances.formats.files import read_text
 from pickbound.instances.formats.json_text import looks_like_json, parse_json
 from pickbound.instances.formats.keywords import KeywordFile
+
+_log = logging.getLogger("pickbound")
 
 
 def read(path: str | PathLike[str]) -> Instance:
@@ -23,20 +26,31 @@ def read(path: str | PathLike[str]) -> Instance:
         text = read_text(path)
         if looks_like_json(text):
             return native.from_dict(parse_json(text))
-        if foodmart.recognises(text):
-            return foodmart.parse(text)
-        file = KeywordFile(text)
-        for reader in (hessler_irnich, cvrplib, tsplib):
-            if reader.recognises(file):
-                return reader.parse(file)
-        known = "its JSON, Heßler–Irnich, Foodmart, TSPLIB, CVRPLIB"
-        raise InputError(f"not a format that pickbound reads ({known})")
+        instance, warnings = _benchmark(text)
+    for warning in warnings:
+        _log.warning("%s: %s", path, warning)
+    return instance
+
+
+def _benchmark(text: str) -> tuple[Instance, list[str]]:
+    if foodmart.recognises(text):
+        return foodmart.parse(text)
+    file = KeywordFile(text)
+    for reader in (hessler_irnich, cvrplib, tsplib):
+        if reader.recognises(file):
+            instance = reader.parse(file)
+            file.account_for_the_rest()
+            return instance, file.warnings
+    known = "its JSON, Heßler–Irnich, Foodmart, TSPLIB, CVRPLIB"
+    raise InputError(f"not a format that pickbound reads ({known})")
 
 
 def read_solution(path: str | PathLike[str], instance: Instance) -> Any:
-    """The content of a JSON solution or result, or a TSPLIB tour as a solution."""
+    """The content of a JSON solution or result, or of a TSPLIB tour or a CVRPLIB solution."""
     with in_file(path):
         text = read_text(path)
         if not looks_like_json(text) and "TOUR_SECTION" in (file := KeywordFile(text)).sections:
             return tsplib.parse_tour(file, instance.layout.depot)
+        if not looks_like_json(text) and cvrplib.recognises_solution(text):
+            return cvrplib.parse_solution(text, instance)
         return parse_json(text)

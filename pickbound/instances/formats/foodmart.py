@@ -1,12 +1,20 @@
 """The Foodmart instances of Valle, Beasley and da Cunha, in the format of Briant et al."""
 
+import re
+
 import numpy as np
 
 from pickbound.instances.batching import BatchingInstance
 from pickbound.instances.errors import InputError
-from pickbound.instances.formats.keywords import Line
+from pickbound.instances.formats.keywords import Line, account_for
 from pickbound.instances.layouts import MatrixLayout
 from pickbound.instances.layouts.base import check_matrix_size
+
+# The file has counted the boxes and measured the shortest paths, so their details do not matter.
+_HARMLESS = re.compile(
+    "//(nblocations|nbproducts|nbdimensionscapacity|b:capabox|aboxcanaccept|nbverticesinter"
+    "|startenddistance|verticescoordinates)"
+)
 
 
 def recognises(text: str) -> bool:
@@ -17,18 +25,31 @@ class _Labelled:
     """The lines under each ``//`` label."""
 
     def __init__(self, text: str) -> None:
-        self._blocks: list[tuple[str, list[Line]]] = [("", [])]
+        self._blocks: list[tuple[Line, list[Line]]] = [(Line(0, ""), [])]
+        self._used = {Line(0, "")}
         for row, raw in enumerate(text.split("\n"), start=1):
             if raw.lstrip().startswith("//"):
-                self._blocks.append(("".join(raw.lower().split()), []))
+                self._blocks.append((Line(row, raw.strip()), []))
             elif raw.strip():
                 self._blocks[-1][1].append(Line(row, raw.strip()))
 
+    def __contains__(self, label: str) -> bool:
+        return any(_folded(label) in _folded(head.text) for head, _ in self._blocks)
+
     def lines(self, label: str) -> list[Line]:
-        for text, lines in self._blocks:
-            if label.lower().replace(" ", "") in text:
+        for head, lines in self._blocks:
+            if _folded(label) in _folded(head.text):
+                self._used.add(head)
                 return lines
         raise InputError(f"the label //{label} is missing")
+
+    def warnings(self) -> list[str]:
+        """A label with nothing under it is a title or a comment."""
+        found: list[str] = []
+        for head, lines in self._blocks:
+            if lines and head not in self._used and not _HARMLESS.match(_folded(head.text)):
+                account_for(head.text[:60], head.place, found)
+        return found
 
     def value(self, label: str) -> Line:
         if len(lines := self.lines(label)) != 1:
@@ -43,10 +64,17 @@ class _Labelled:
         return rows
 
 
-def parse(text: str) -> BatchingInstance:
+def _folded(label: str) -> str:
+    return "".join(label.lower().split())
+
+
+def parse(text: str) -> tuple[BatchingInstance, list[str]]:
     """An order's size is its number of boxes, and the cart holds K of them."""
     file = _Labelled(text)
     depot, arrival = (file.value(label).whole() for label in ("DepartingDepot", "ArrivalDepot"))
+    if _apart(file, depot, arrival):
+        cause = "is not where DepartingDepot is, and tours that end elsewhere are not supported"
+        raise InputError(f"ArrivalDepot {cause}", file.value("ArrivalDepot").place)
     layout = _layout(file, depot, arrival)
     homes = {line.whole(w[0]): str(line.whole(w[1])) for line, w in file.rows("Idx Location", 2)}
     orders = []
@@ -59,7 +87,25 @@ def parse(text: str) -> BatchingInstance:
         orders.append((name, boxes, list(dict.fromkeys(homes[product] for product in pairs[::2]))))
     if len(orders) != (count := file.value("Nb Orders").whole()):
         raise InputError(f"announces {count} orders, but {len(orders)} follow", "//Nb Orders")
-    return BatchingInstance(layout, file.value("NbBoxesTrolley").length(), orders)
+    return BatchingInstance(layout, file.value("NbBoxesTrolley").length(), orders), file.warnings()
+
+
+def _apart(file: _Labelled, depot: int, arrival: int) -> bool:
+    """By their shortest paths to the other vertices; or, if one has none, by their arcs."""
+    for label in filter(file.__contains__, ("LocStart LocEnd", "Start End Distance")):
+        reach: dict[int, dict[int, float]] = {depot: {}, arrival: {}}
+        for line, words in file.rows(label, 3):
+            a, b = line.whole(words[0]), line.whole(words[1])
+            if {a, b} == {depot, arrival} and line.length(words[2]) == 0:
+                return False
+            for here, there in ((a, b), (b, a)):
+                if here in reach and there not in reach:
+                    reach[here][there] = line.length(words[2])
+        if common := reach[depot].keys() & reach[arrival].keys():
+            return any(reach[depot][vertex] != reach[arrival][vertex] for vertex in common)
+        if reach[depot] and reach[arrival]:
+            return True
+    return False
 
 
 def _layout(file: _Labelled, depot: int, arrival: int) -> MatrixLayout:

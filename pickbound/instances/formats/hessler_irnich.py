@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pickbound.instances.base import Instance
 from pickbound.instances.batching import BatchingInstance, Order
 from pickbound.instances.errors import InputError, shown
-from pickbound.instances.formats.keywords import KeywordFile, Line
+from pickbound.instances.formats.keywords import KeywordFile, Line, account_for
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.layouts import AislesLayout
 from pickbound.instances.routing import RoutingInstance
@@ -17,6 +17,11 @@ _ROUTING = "Single_picker_routing"
 _SCATTERED = "Single_picker_routing_with_scattered_storage"
 _BATCHING = "Order_batching"
 _MOST_AISLES = 100_000
+_ROW_KEYS = {  # both sides of an aisle are one stop, and only batching has a load
+    "ARTICLE_SECTION": {"ID", "WEIGHT"},
+    "SKU_SECTION": {"ID", "AISLE", "CELL", "QUANTITY", "LEFT_RIGHT_HAND_SIDE"},
+    "ORDER_SECTION": {"ID", "QUANTITY"},
+}
 
 
 class _Row(NamedTuple):
@@ -47,7 +52,9 @@ def recognises(file: KeywordFile) -> bool:
 def parse(file: KeywordFile) -> Instance:
     file.raise_faults()
     kind = file.choice("TYPE", (_ROUTING, _SCATTERED, _BATCHING))
+    file.allow_sections(*_ROW_KEYS)
     layout, skus = _warehouse(file)
+    _account_for_row_keys(file)
     if kind == _BATCHING:
         capacity = file.entry("PICKER_CAPACITY").length()
         return BatchingInstance(layout, capacity, _orders(file, _homes(skus)), name=file.name)
@@ -59,6 +66,17 @@ def parse(file: KeywordFile) -> Instance:
         demand[str(row.whole("ID"))] += row.whole("QUANTITY")
     stock = [(sku.location, str(sku.article), sku.quantity) for sku in skus]
     return FtspInstance(layout, stock, demand, file.name)
+
+
+def _account_for_row_keys(file: KeywordFile) -> None:
+    for section, lines in file.sections.items():
+        known = set(_ROW_KEYS[section])
+        for line in lines:
+            words = line.text.upper().split()
+            for key in words[::2] if words[0] == "ID" else ():
+                if key not in known:
+                    account_for(key, line.place, file.warnings)
+                    known.add(key)
 
 
 def _warehouse(file: KeywordFile) -> tuple[AislesLayout, list[_Sku]]:

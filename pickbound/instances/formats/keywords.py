@@ -1,6 +1,7 @@
 """The shape that TSPLIB and Heßler–Irnich files share: ``KEY : value`` lines and sections."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pickbound.instances import fields
@@ -8,6 +9,22 @@ from pickbound.instances.errors import InputError, shown
 
 _SECTION = re.compile(r"([A-Za-z_]+_SECTION)\b\s*:?(.*)", re.IGNORECASE)
 _ENTRY = re.compile(r"([A-Za-z_]+)\s*:(.*)")
+_HARMLESS = (
+    "NAME", "COMMENT", "AUTHOR", "OPTIMUM", "BEST_KNOWN", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+)  # fmt: skip
+_STATES_A_RULE = re.compile(
+    "VEHICLE|TRUCK|SALESM[AE]N|MTSP|PICKER|FLEET|DISTANCE|DURATION|LENGTH|CAPA|SCALE|DEPOT|BLOCK"
+    "|WINDOW|DUE|DEADLINE|RELEASE|RISK|LIMIT|MAX|FIXED|COST|PENALTY|GROUP|SETS|BACKHAUL|PICKUP"
+)
+
+
+def account_for(keyword: str, place: str, warnings: list[str]) -> None:
+    """For a keyword that no reader has used and that is not known to be harmless."""
+    if _STATES_A_RULE.search(keyword.upper()):
+        cause = "changes the problem and is not supported; without it, the rest can be solved"
+        raise InputError(f"{keyword} {cause}", place)
+    warnings.append(f"{place}: {keyword} is not known, and the instance is read without it")
 
 
 class Line(NamedTuple):
@@ -44,6 +61,8 @@ class KeywordFile:
         self.sections: dict[str, list[Line]] = {}
         self.faults: list[InputError] = []
         """Kept until the format is known, since a file of another kind is not at fault."""
+        self.warnings: list[str] = []
+        self._used = set(_HARMLESS)
         section: list[Line] | None = None
         for row, raw in enumerate(text.split("\n"), start=1):
             line = Line(row, raw.strip())
@@ -87,7 +106,18 @@ class KeywordFile:
     def entry(self, key: str) -> Line:
         if key not in self.header:
             raise InputError(f"{key} is missing", "header")
+        self._used.add(key)
         return self.header[key]
+
+    def allow(self, key: str, harmless: Callable[[float], bool]) -> None:
+        """Let a keyword pass if its value changes nothing."""
+        if key in self.header and harmless(self.header[key].number()):
+            self._used.add(key)
+
+    def account_for_the_rest(self) -> None:
+        for key, line in self.header.items():
+            if key not in self._used:
+                account_for(key, line.place, self.warnings)
 
     def choice(self, key: str, options: tuple[str, ...]) -> str:
         """Which of `options` the entry's first word is, in any case."""

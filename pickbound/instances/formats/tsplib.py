@@ -34,6 +34,8 @@ def _geographic(a: Floats, b: Floats) -> Floats:
 _METRICS: dict[str, Callable[[Floats, Floats], Floats]] = {
     "EUC_2D": lambda a, b: _rounded(np.sqrt(_squared(a, b))),
     "EUC_3D": lambda a, b: _rounded(np.sqrt(_squared(a, b))),
+    "EXACT_2D": lambda a, b: np.sqrt(_squared(a, b)),
+    "FLOOR_2D": lambda a, b: np.floor(np.sqrt(_squared(a, b))),
     "CEIL_2D": lambda a, b: np.ceil(np.sqrt(_squared(a, b))),
     "MAN_2D": lambda a, b: _rounded(np.abs(a - b).sum(axis=-1)),
     "MAN_3D": lambda a, b: _rounded(np.abs(a - b).sum(axis=-1)),
@@ -66,6 +68,8 @@ def parse(file: KeywordFile) -> RoutingInstance:
     if "TYPE" in file.header:
         file.choice("TYPE", ("TSP", "ATSP"))
     file.allow_sections(*DISTANCE_SECTIONS)
+    for fleet in ("SALESMEN", "VEHICLES"):
+        file.allow(fleet, lambda count: count == 1)
     ids, distances = read_distances(file)
     return RoutingInstance(MatrixLayout(ids, distances, ids[0]), ids[1:], file.name)
 
@@ -74,13 +78,29 @@ def read_distances(file: KeywordFile) -> tuple[list[str], Floats]:
     size = file.entry("DIMENSION").whole(least=1)
     check_matrix_size(size, file.entry("DIMENSION").place)
     kind = file.choice("EDGE_WEIGHT_TYPE", ("EXPLICIT", *_METRICS))
+    file.allow("SCALE", lambda scale: scale == 1)
     if kind == "EXPLICIT":
         ids, distances = [str(i + 1) for i in range(size)], _explicit(file, size)
     else:
         ids, points = _nodes(file, size, 3 if kind.endswith("3D") else 2)
-        distances = np.array([_METRICS[kind](point, points) for point in points])
+        distances = _measured(file, kind, ids, points)
     np.fill_diagonal(distances, 0)
     return ids, distances
+
+
+def _measured(file: KeywordFile, kind: str, ids: list[str], points: Floats) -> Floats:
+    """SCALE multiplies a distance before it is rounded, as in Helsgaun's LKH."""
+    if "SCALE" in file.header and kind not in ("GEO", "EXACT_2D"):
+        points = points * file.entry("SCALE").whole(least=1)
+    distances = np.array([_METRICS[kind](point, points) for point in points])
+    for a, row in enumerate(distances):
+        if len(apart := np.flatnonzero((row == 0) & (points != points[a]).any(axis=1))):
+            nodes = f"the nodes {ids[a]} and {ids[apart[0]]}"
+            how = "SCALE : 1000 or the type EXACT_2D keeps them apart"
+            place = file.entry("EDGE_WEIGHT_TYPE").place
+            file.warnings.append(f"{place}: {kind} rounds the distance of {nodes} to 0; {how}")
+            break
+    return distances
 
 
 def _nodes(file: KeywordFile, size: int, axes: int) -> tuple[list[str], Floats]:

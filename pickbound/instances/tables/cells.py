@@ -72,7 +72,7 @@ def _text_rows(text: str, delimiter: str) -> Rows:
             if reader.line_num > number and _holds_rows(cells, delimiter):
                 cause = "a quotation mark makes one cell of what look like several rows"
                 raise InputError(cause, f"row {number}")
-            yield number, [_trimmed(cell) for cell in cells]
+            yield number, list(map(_trimmed, cells))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"cannot be split into cells: {error}", f"row {number}") from None
@@ -139,6 +139,12 @@ def _sheet_rows(sheet: Any) -> Rows:
 def _may_be_unsaved(cell: Any) -> bool:
     """Whether the cell is in the file, unlike those that openpyxl fills gaps with, but empty."""
     return cell.value is None and hasattr(cell, "column")
+
+
+def text_in(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    return cell.text if isinstance(cell, Padded) else str(fields.plain(cell))
 
 
 def unsaved_in(row: list[Cell]) -> list[int]:

@@ -1,7 +1,7 @@
 """Finding a header: the row, under any delimiter and on any sheet, that names most fields."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ _HEADER_WITHIN = 50  # rows that are not empty
 _SHEET_NAMES = {
     "orders": "order|line|pick|demand|auftr|commande",
     "stock": "stock|inventory|bestand|tote",
+    "items": "item|product|article|artikel|sku|material",
+    "layout": "layout|edge|distance|graph",
     "locations": "location|bin|coord|lagerpl|emplacement",
 }
 
@@ -41,7 +43,7 @@ def find_header(
     found = [
         candidate
         for reading in readings(source, options.encoding, options.sheet)
-        for candidate in _candidates(reading, (*required, *optional), options.columns)
+        for candidate in _candidates(reading, (*required, *optional), options)
     ]
     best = max(found, key=merit)
     if best.failure is not None:
@@ -67,7 +69,7 @@ def _rivals(other: Candidate, best: Candidate, required: Collection[str]) -> boo
     """Fewer fields may do: order lines need no x and y. But one word on a cover is no table."""
     if other.fit(required) == best.fit(required):
         return True
-    known = [name for name in FIELDS if columns_for(name, other.header, {})]
+    known = {k for name in FIELDS for k in columns_for(name, other.header, {})[:1]}
     return other.fit(required) > (True, 0) and len(known) > 1 and not other.like_a_title
 
 
@@ -89,9 +91,7 @@ def _tables_named(sheet: str) -> set[str]:
     return {table for table, words in _SHEET_NAMES.items() if re.search(words, folded(sheet))}
 
 
-def _candidates(
-    reading: Reading, names: Collection[str], choices: Mapping[str, str]
-) -> Iterator[Candidate]:
+def _candidates(reading: Reading, names: Collection[str], options: Options) -> Iterator[Candidate]:
     head: list[tuple[int, list[Cell]]] = []
     failure = None
     try:
@@ -103,15 +103,18 @@ def _candidates(
         if any(row == earlier for _, earlier in head[:depth]):  # the header of a later page
             continue
         header = [str(cell) for cell in row]
-        # A choice is for the tables that have such a column; the others keep their own.
-        chosen = {
-            name: h for name, h in choices.items() if not h or columns_for(name, header, {name: h})
-        }
-        columns = {name: ks for name in names if (ks := columns_for(name, header, chosen))}
+        columns = fields_in(header, names, options)
         rest = reading._replace(rows=chain(head[depth + 1 :], reading.rows))
         below = head[depth + 1][1] if depth + 1 < len(head) else []
         fault = failure or _unknown_header(number, row)
         yield Candidate(header, columns, rest, depth, fault, _like_a_title(header, below))
+
+
+def fields_in(header: list[str], names: Collection[str], options: Options) -> dict[str, list[int]]:
+    """A choice is for the tables that have such a column; the others keep their own."""
+    header = ["" if folded(name) in options.ignore else name for name in header]
+    chosen = {f: h for f, h in options.columns.items() if not h or columns_for(f, header, {f: h})}
+    return {name: ks for name in names if (ks := columns_for(name, header, chosen))}
 
 
 def _unknown_header(number: int, row: list[Cell]) -> InputError | None:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 _NUMBER = "(id|no|nr|num|number|nummer|code|ref|reference)"
 _ID = f"{_NUMBER}?"
+_NAMED = f"({_NUMBER}|name)?"
 _ON_HAND = (
     "(qty|quantity|stock|units|current|total|physical|free|ist|lager|gesamt|freier)?"
     "(onhand|available|bestand|instock)(s?menge|qty|quantity|stock|units)?"
@@ -19,6 +20,9 @@ _ANY_QUANTITY = (
 _PART = "(line|total|gross|net|brutto|netto)?"
 _MASS = "(weight|gewicht|poids|peso)((in)?(kg|g|lbs?))?"
 _VOLUME = "volumen?((in)?(l|[cd]?m3|ft3|cbm))?"
+_MEASURE = f"{_PART}(size|{_MASS}|{_VOLUME}|kg|g|lbs?)"
+_EACH = "(unit|item|product|piece|each|sku|stuck|einzel)(gross|net)?"
+_PER_UNIT = "(per|pro|je|par)?(unit|item|piece|pcs?|each|ea|stuck|stk|unite)(kg|g|lbs?|l|m3)?"
 
 # For each field, patterns in falling preference. Two headers that fit one pattern are rivals.
 _NAMES = {
@@ -48,11 +52,33 @@ _NAMES = {
     "stock": [_ON_HAND, "quantity|qty", _ANY_QUANTITY, "count|cases", "amount"],
     "size": ["size", f"{_PART}(size|{_MASS}|{_VOLUME})"],
     "weight": [f"(unit|item|product){_MASS}", f"(gross|net|brutto|netto)?{_MASS}|kg"],
+    "unit_size": [f"{_EACH}(size|{_MASS}|{_VOLUME}|kg|g|lbs?)(kg|g|lbs?)?|{_MEASURE}{_PER_UNIT}"],
     "x": ["x", "x(coord|coordinate|pos|position)|(coord|pos)x"],
     "y": ["y", "y(coord|coordinate|pos|position)|(coord|pos)y"],
     "point": ["point|coords?|coordinates?|xy"],
-    "aisle": [f"(aisle|gang|allee|pasillo){_ID}"],
+    "aisle": [f"(aisle|alley|gang|gasse|allee|pasillo){_ID}"],
     "position": [f"(position|bay|cell|fach){_ID}"],
+    "site": [
+        "(source|from|origin|ship(ping|from)?|stock)?"
+        f"(site|facility|warehouse|whse?|wh|plant|werk|dc|building|halle?|standort|entrepot){_NAMED}"
+    ],
+    "floor": [f"(floor|store?y|mezz(anine)?|etage|geschoss|stockwerk|piso)(level)?{_NAMED}"],
+    "zone": [
+        f"(?!abc|velocity|ship|deliver|time|postal|sales).*(zon[ea]|area|bereich|room){_NAMED}"
+    ],
+    "block": [f"(block|bloc|bloque){_NAMED}"],
+    "rack": [f"(rack|regal|section|column|upright|travee){_ID}"],
+    "snapshot": [".*(snapshot|asof|stichtag).*|(stock|inventory|balance|report)(date|day|month)"],
+    "variant": [
+        "(shoe|us|uk|eu)?(size|grosse|taille|talla)(us|uk|eur?)?|colou?r|farbe|couleur|variante?"
+    ],
+    "from": [f"(from|source|start|origin|von|de|node1|u)(node|location|loc|point)?{_ID}"],
+    "to": [f"(to|target|end|destination|dest|nach|a|node2|v)(node|location|loc|point)?{_ID}"],
+    "distance": [
+        "(distance|dist|length|entfernung|lange|met(er|re)s)((in)?(m|ft))?",
+        "weight|cost",
+    ],
+    "one_way": ["(is)?(oneway|directed|einbahn(strasse)?)|direction"],
     "wave": ["wave", f"(wave|welle|vague|picklist|list){_ID}"],
     "batch": ["batch", f"(batch|cart){_ID}"],
     "day": ["day|date", "(order|pick|ship|delivery)?(date|day|datetime)|timestamp|datum|fecha"],
@@ -66,6 +92,7 @@ FIELDS = tuple(_NAMES)
 # A table of reference values has these, which are no fields of an import.
 _NAMES |= {"lower": ["lower", "lowerbound|lb"], "upper": ["upper", "upperbound|ub"]}
 
+_AREAS = ("site", "floor", "zone", "block")
 _UNIT = re.compile(
     r"[(\[](units?|pcs?|pieces|ea|each|kg|g|lb|l|m|cm|mm|ft|m3|m³|s|sec)[)\]]$", re.I
 )
@@ -87,7 +114,9 @@ def columns_for(field: str, header: Sequence[str], chosen: Mapping[str, str]) ->
         same = [k for k, name in enumerate(header) if name == chosen[field].strip()]
         wanted = folded(chosen[field])
         return same or [k for k, name in enumerate(header) if name and folded(name) == wanted]
-    taken = set(map(folded, chosen.values())) if field not in ("wave", "day") else set()
+    # What the lines are split by may be a site or a zone as well.
+    others = (header for name, header in chosen.items() if name != "wave" or field not in _AREAS)
+    taken = set(map(folded, others)) if field not in ("wave", "day") else set()
     names = {k: folded(_UNIT.sub("", name[:200])) for k, name in enumerate(header)}
     names = {k: name for k, name in names.items() if folded(header[k]) not in taken}
     for ending in ("", "name"):  # a name stands in only where there is no id

@@ -1,24 +1,22 @@
 """Instances from a warehouse system's tables."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pickbound.instances import fields
 from pickbound.instances.base import Instance
-from pickbound.instances.errors import InputError, in_file, unknown
-from pickbound.instances.tables.floors import PLACE_FIELDS, Floor, read_floor, with_depot_from
-from pickbound.instances.tables.options import TABLES, Options, read_columns, read_sheets
-from pickbound.instances.tables.problems import NEEDS, Export
-from pickbound.instances.tables.table import Table, check_choices
-
-_TIME_OF_DAY = re.compile(
-    r"[T ,]+\d{1,2}:\d\d.*"
-    r"|(?<=\d\d)[T ,]+\d{1,2}\.\d\d(?!\d).*"  # 01.03.2024 08.30
-    r"|(?<=^\d{8})[T _]?\d{4,6}Z?$"  # 20240301083000
-    r"|(?<=^\d{5})[.,]\d+$"  # a spreadsheet's count of days
-)
+from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.instances.tables.distances import layout_of
+from pickbound.instances.tables.export import Export
+from pickbound.instances.tables.floors import Floor, FloorOptions, is_table, read_floor
+from pickbound.instances.tables.headers import folded
+from pickbound.instances.tables.options import TABLES, Options, read_columns, read_sheets, scoped
+from pickbound.instances.tables.parts import groups
+from pickbound.instances.tables.places import PLACE_FIELDS
+from pickbound.instances.tables.problems import NEEDS
+from pickbound.instances.tables.table import Table, check_choices, check_header
 
 
 def from_tables(problem: str, layout: Any, orders: Any, **options: Any) -> Instance:
@@ -43,15 +41,24 @@ def split_tables(
     encoding: str | None = None,
     sheet: str | Mapping[str, str] | None = None,
     nearest_edge: bool = False,
+    items: Any = None,
+    address: str | None = None,
+    depot: str | int | None = None,
+    along: str = "y",
+    where: Mapping[str, Any] | None = None,
+    ignore: str | Collection[str] = (),
+    only: str | None = None,
 ) -> dict[str, Instance]:
     """An instance for each wave, day or order of an export, by its name.
 
-    A table is a CSV, TSV or xlsx file, a pandas or Polars data frame, or a list of dicts.
+    A table is a CSV, TSV or xlsx file, a pandas or Polars data frame, or a list of dicts. What
+    was read, left unused and inferred goes to the logger ``pickbound``, at the level INFO.
 
     Parameters
     ----------
     layout
         A layout, or its JSON as a file or a dict, or dimensions: ``"aisles=10,positions=30"``.
+        Or a table of edges or of distances.
     orders
         The order lines.
     by
@@ -65,16 +72,30 @@ def split_tables(
     robots
         For ``mprrp``: how many, with the paper's energy rates.
     size_by
-        What a cart's capacity counts: ``size``, ``quantity``, ``lines`` or ``orders``.
+        What a cart's capacity counts: ``size``, ``unit``, ``quantity``, ``lines`` or ``orders``.
     columns
         The header for a field, where it is not a usual one; an empty one says there is none. A
         key such as ``stock.location`` is for one table.
     decimal, encoding
         For files that leave these open.
     sheet
-        Of a workbook: one name, or a mapping from ``orders``, ``stock`` and ``locations``.
+        Of a workbook: one name, or a mapping from the tables, such as ``orders`` and ``stock``.
     nearest_edge
         Join each location to a graph's nearest edge, whatever its direction.
+    items
+        A table with the weight or volume of a unit of each product.
+    address
+        The parts of a location's id, such as ``aisle-position-level``.
+    depot
+        The id of the location where tours start and end.
+    along
+        ``x`` if the aisles run along x.
+    where
+        Read only the rows with these values, by header. ``stock.Date`` is for one table.
+    ignore
+        Headers of columns that do not matter.
+    only
+        The one part that is wanted.
     """
     if problem not in NEEDS:
         raise InputError(unknown("problem", problem, NEEDS))
@@ -83,59 +104,81 @@ def split_tables(
     chosen, sheets = read_columns(columns, TABLES), read_sheets(sheet)
     if by is not None and by not in ("wave", "day", "order"):
         chosen, by = chosen | {"wave": by}, "wave"
-    needs, options = NEEDS[problem], Options(chosen, decimal, encoding)
+    ignored = [ignore] if isinstance(ignore, str) else list(fields.sequence(ignore, "ignore"))
+    rows = {key: str(value) for key, value in fields.keyed(where or {}, "where").items()}
+    options = Options(chosen, decimal, encoding, where=rows, ignore=set(map(folded, ignored)))
+    sources = {"orders": orders, "stock": stock, "locations": locations, "items": items}
+    tables = _tables(problem, sources, by, options, sheets)
+    depot = None if depot is None else fields.identifier(depot, "depot")
+    if is_table(layout):
+        layout, edges = layout_of(layout, depot, options.of("layout", sheets))
+        tables |= {} if edges is None else {"layout": edges}
     keys, settings, source = read_floor(layout)
-    optional = (*needs.optional, *["product"] * (stock is not None and problem != "mtsr"))
-    wanted = {
-        "orders": (orders, (*needs.required, *filter(None, [by])), optional),
-        "stock": (stock, needs.stock_required, needs.stock_optional),
-        "locations": (locations, ("location",), PLACE_FIELDS),
-    }
-    tables = {
-        label: Table(*what, options.of(label, sheets), label)
-        for label, what in wanted.items()
-        if what[0] is not None or label == "orders"
-    }
     check_choices(chosen, tables)
-    for table in tables.values():
-        table.require_rows()
+    for label, header in [*map(scoped, rows), *(("", header) for header in ignored)]:
+        check_header(header, label, tables, "--ignore" if header in ignored else "--where")
     by_grid = any(h and key.endswith(("aisle", "position")) for key, h in chosen.items())
-    floor = _floor(keys, source, tables.get("locations"), nearest_edge, by_grid)
+    floor = _floor(
+        problem, keys, source, tables, FloorOptions(depot, address, along, nearest_edge, by_grid)
+    )
     given = {"capacity": capacity, "robots": robots, "size_by": size_by}
     settings |= {key: value for key, value in given.items() if value is not None}
-    export = Export(floor, tables["orders"], tables.get("stock"), settings)
+    export = Export(floor, tables, NEEDS[problem].stock_required[0], by == "day", settings)
     whole = Path(orders).stem if isinstance(orders, str | PathLike) else "orders"
+    parts = groups(tables["orders"], by, whole)
+    if only is not None and only not in parts:
+        raise InputError(unknown(chosen.get(str(by), str(by)), only, parts), "--only")
     with in_file(source) if settings.keys() - given.keys() else in_file(""):
-        return {
-            name: needs.build(export, rows, name)
-            for name, rows in groups(tables["orders"], by, whole).items()
+        instances = {
+            name: NEEDS[problem].build(export, export.begin(name, parts[name]), name)
+            for name in (parts if only is None else [only])
         }
+    _check_used(problem, chosen, tables)
+    export.report()
+    return instances
+
+
+def _tables(
+    problem: str, sources: dict[str, Any], by: str | None, options: Options, sheets: dict[str, str]
+) -> dict[str, Table]:
+    needs, joined = NEEDS[problem], sources["stock"] is not None and problem != "mtsr"
+    wanted = {
+        "orders": (
+            (*needs.required, *filter(None, [by])),
+            (*needs.optional, *["product"] * joined),
+        ),
+        "stock": (needs.stock_required, needs.stock_optional),
+        "locations": (("location",), PLACE_FIELDS),
+        "items": (needs.stock_required[:1], ("unit_size", "size", "weight")),
+    }
+    tables = {
+        label: Table(source, *wanted[label], options.of(label, sheets), label)
+        for label, source in sources.items()
+        if source is not None or label == "orders"
+    }
+    for table in tables.values():
+        table.require_rows()
+    if "items" in tables and needs.stock_required[0] not in tables["orders"]:
+        raise tables["orders"].missing(needs.stock_required[0])
+    return tables
 
 
 def _floor(
-    keys: dict[str, Any], source: str, places: Table | None, nearest: bool, by_grid: bool
+    problem: str, keys: dict[str, Any], source: str, tables: dict[str, Table], how: FloorOptions
 ) -> Floor:
-    if places is None:
-        return Floor(keys, source, nearest, by_grid)
-    floor = Floor(with_depot_from(places, keys), source, nearest, by_grid)
-    if not floor.finds_points_in(places):
+    placing = ("locations", *["orders"] * ("location" in NEEDS[problem].optional), "stock")
+    floor = Floor(keys, source, [tables[label] for label in placing if label in tables], how)
+    places = tables.get("locations")
+    if places is not None and not floor.places.has_points(places) and how.address is None:
         raise places.missing("y" if "x" in places else "x")
-    for row in range(len(places)):
-        floor.place(places, row)
     return floor
 
 
-def groups(lines: Table, by: str | None, whole: str) -> dict[str, list[int]]:
-    """The rows of each part. A date is never interpreted, so 1/2 may be either month."""
-    lines.require_rows()
-    if by is None:
-        return {whole: list(range(len(lines)))}
-    names: dict[str, str] = {}
-    parts: dict[str, list[int]] = {}
-    for row in range(len(lines)):
-        name = lines.text(row, by)
-        if by == "day":
-            name = _TIME_OF_DAY.sub("", name)
-            name = names.setdefault(re.sub(r"\b0+(?=\d)", "", name), name)
-        parts.setdefault(name, []).append(row)
-    return parts
+def _check_used(problem: str, chosen: Mapping[str, str], tables: Mapping[str, Table]) -> None:
+    for key, header in chosen.items():
+        label = key.rpartition(".")[0]
+        having = [t for name, t in tables.items() if label in ("", name) and t.has_header(header)]
+        if having and not any(table.uses(header) for table in having):
+            cause = f"was chosen as the {key}, which this {problem} import has no use for"
+            place = f"column {shown(header)}"
+            raise InputError(f"{cause}; leave out that --column", place, having[0].file)

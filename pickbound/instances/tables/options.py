@@ -8,7 +8,7 @@ from pickbound.instances import fields
 from pickbound.instances.errors import InputError, unknown
 from pickbound.instances.tables.headers import FIELDS
 
-TABLES = ("orders", "stock", "locations")
+TABLES = ("orders", "stock", "locations", "items", "layout")
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,10 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     table: str = ""
+    where: Mapping[str, str] = field(default_factory=dict)
+    """The value that a row must have, by header; or by ``stock.header``."""
+    ignore: Collection[str] = ()
+    """Folded headers."""
 
     def of(self, table: str, sheets: Mapping[str, str]) -> "Options":
         """Those for one table."""
@@ -30,7 +34,16 @@ class Options:
             if key.startswith(f"{table}.")
         }
         columns = _with_stock(shared) | _with_stock(own)
-        return replace(self, columns=columns, sheet=sheets.get(table), table=table)
+        where = {
+            h: v for key, v in self.where.items() for t, h in [scoped(key)] if t in ("", table)
+        }
+        return replace(self, columns=columns, sheet=sheets.get(table), table=table, where=where)
+
+
+def scoped(key: str) -> tuple[str, str]:
+    """The table that a header is meant for, if it begins with one, and the header."""
+    table, _, header = key.partition(".")
+    return (table, header) if header and table in TABLES else ("", key)
 
 
 def _with_stock(columns: dict[str, str]) -> dict[str, str]:

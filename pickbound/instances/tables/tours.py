@@ -7,9 +7,9 @@ from typing import Any
 from pickbound.instances.base import Instance
 from pickbound.instances.batching import BatchingInstance
 from pickbound.instances.errors import shown
-from pickbound.instances.tables.floors import PLACE_FIELDS, grid_name, point_name, point_of
-from pickbound.instances.tables.importing import groups
 from pickbound.instances.tables.options import Options, read_columns
+from pickbound.instances.tables.parts import groups
+from pickbound.instances.tables.places import PLACE_FIELDS, grid_name, point_name, point_of
 from pickbound.instances.tables.table import Table, check_choices
 
 _NARROW = "if a column tells the instance's rows from others, give --column wave=HEADER"
@@ -26,11 +26,16 @@ def read_tours(
     check_choices(chosen, {"against": table})
     tours = defaultdict(list)
     for row in _own_rows(table, str(instance.name), len(useful)):
-        tours[tuple(table.text(row, by) for by in apart if by in table)].append(row)
+        if table.optional_number(row, "quantity") != 0:
+            tours[tuple(table.text(row, by) for by in apart if by in table)].append(row)
     if isinstance(instance, BatchingInstance):
         _check_loads(instance, table, list(tours.values()))
     stops = {instance.layout.depot, *useful}
-    return [[_stop(table, row, stops) for row in rows] for rows in tours.values()]
+    walked: list[Sequence[str]] = [
+        [_stop(table, r, stops) for r in rows] for rows in tours.values()
+    ]
+    table.report()
+    return walked
 
 
 def _own_rows(table: Table, name: str, picks: int) -> list[int]:
@@ -47,7 +52,8 @@ def _stop(table: Table, row: int, stops: Collection[str]) -> str:
     """Without ids, a place has the name that an import gives it."""
     names = [table.text(row, "location")] if "location" in table else []
     if not names and "aisle" in table and "position" in table:
-        names.append(grid_name(table, row))
+        block = table.optional_label(row, "block")
+        names += [f"{block}-{grid_name(table, row)}"] * bool(block) + [grid_name(table, row)]
     if "location" not in table and (point := point_of(table, row)):
         names.append(point_name(point))
     if not names:
@@ -55,7 +61,8 @@ def _stop(table: Table, row: int, stops: Collection[str]) -> str:
     if known := [name for name in names if name in stops]:
         return known[0]
     by = next(field for field in PLACE_FIELDS if field in table)
-    raise table.error(row, by, f"the instance has nothing at {shown(names[0])}; {_NARROW}")
+    name = names[-1] if "block" in table else names[0]
+    raise table.error(row, by, f"the instance has nothing at {shown(name)}; {_NARROW}")
 
 
 def _check_loads(instance: BatchingInstance, table: Table, tours: list[list[int]]) -> None:
