@@ -21,6 +21,13 @@ _KEPT = {
 }
 
 
+class _Warnings(logging.Handler):
+    """These show also with --quiet, and above any progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"pickbound: warning: {record.getMessage()}", file=sys.stderr)
+
+
 def _refuse(message: str) -> NoReturn:
     print(f"pickbound: {message}", file=sys.stderr)
     sys.exit(2)
@@ -39,9 +46,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # ids may not fit the terminal's encoding
-    log, warnings = logging.getLogger("pickbound"), logging.StreamHandler()
-    warnings.setLevel(logging.WARNING)  # these show also with --quiet
-    warnings.setFormatter(logging.Formatter("pickbound: warning: %(message)s"))
+    log, warnings = logging.getLogger("pickbound"), _Warnings(logging.WARNING)
     log.addHandler(warnings)
     try:
         # On its own, Typer would add three lines of usage to a message. With no arguments it may.

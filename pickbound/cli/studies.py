@@ -1,10 +1,7 @@
 """The commands for many instances: bench, certify, verify and library."""
 
-import logging
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -107,18 +104,11 @@ def bench(
 
 @contextmanager
 def _remarks() -> Iterator[None]:
-    """Show a study's warnings when its progress bar is gone, and pass on what Ctrl-C left."""
-    kept, log = BufferingHandler(sys.maxsize), logging.getLogger("pickbound")
-    kept.setLevel(logging.WARNING)
-    log.addHandler(kept)
+    """Pass on what Ctrl-C left."""
     try:
         yield
     except KeyboardInterrupt as interrupt:
         raise typer.Abort(*getattr(interrupt, "__notes__", ())) from None
-    finally:
-        log.removeHandler(kept)
-    for record in kept.buffer:
-        typer.echo(f"pickbound: warning: {record.getMessage()}", err=True)
 
 
 def certify(

@@ -31,7 +31,7 @@ def layout_of(
     with in_file(name):
         table = None
         if (layout := _square(source, name, options)) is None:
-            table = Table(source, EDGE_FIELDS, ["one_way"], options, "layout")
+            table = _edge_table(source, options)
             table.require_rows()
             layout = _edges(table)
         edges = chain(layout.get("edges", ()), layout.get("one_way", ()))
@@ -41,6 +41,16 @@ def layout_of(
         if depot not in ids:
             raise InputError(unknown("location", depot, ids), "--depot")
     return layout | {"depot": depot}, table
+
+
+def _edge_table(source: Any, options: Options) -> Table:
+    try:
+        return Table(source, EDGE_FIELDS, ["one_way"], options, "layout")
+    except InputError as error:
+        if not error.cause.startswith("no column for the from"):
+            raise
+        square = "a square of distances needs the ids of its header again in its first column"
+        raise InputError(f"{error.cause}; {square}") from None
 
 
 def _edges(table: Table) -> dict[str, Any]:

@@ -76,8 +76,7 @@ class Places:
             own = self._by_id(own)
         for spot in (*others, own) if own.name not in self._layout._ids else ():
             if spot.point and self.found.setdefault(own.name, spot).point != spot.point:
-                how = "if a column tells them apart, keep one kind of row with --where HEADER=VALUE"
-                raise spot.error(f"puts {shown(own.name)} elsewhere than another row does; {how}")
+                raise _elsewhere(spot, self.found[own.name])
         return [own, *others]
 
     def by_name(self, name: str) -> bool:
@@ -189,6 +188,13 @@ class Places:
         if twins := [pair for pair in twins if pair[0] != pair[1]]:
             such = " and ".join(map(shown, twins[0]))
             _log.info("%s ids are at the point of another, such as %s", f"{len(twins):,}", such)
+
+
+def _elsewhere(spot: Spot, first: Spot) -> InputError:
+    apart = spot.table.differences(spot.row, first.row) if spot.table is first.table else []
+    differ = f"they differ in {', '.join(map(shown, apart[:10]))}; " if apart else ""
+    how = f"{differ}to keep one kind of row, give --where HEADER=VALUE"
+    return spot.error(f"puts {shown(spot.name)} elsewhere than another row does; {how}")
 
 
 def _point_field(table: Table) -> str:

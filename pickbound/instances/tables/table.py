@@ -144,6 +144,10 @@ class Table:
         first: dict[tuple[object, ...], int] = {}
         return [first.setdefault(key, row) for row, key in enumerate(zip(*columns, strict=True))]
 
+    def differences(self, row: int, other: int) -> list[str]:
+        columns = zip(self.header, self._columns, strict=True)
+        return [header for header, cells in columns if cells[row] != cells[other]]
+
     def name_of(self, name: str) -> str:
         return self.header[self._found[name][0]]
 
