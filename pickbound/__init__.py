@@ -29,12 +29,12 @@ if TYPE_CHECKING:
     from pickbound.instances.mprrp import MprrpInstance
     from pickbound.instances.mtsr import MtsrInstance
     from pickbound.instances.routing import RoutingInstance
-    from pickbound.instances.tables.importing import from_tables, split_tables
     from pickbound.picking import Saving, pick_list, saving
     from pickbound.plots.picture import plot
     from pickbound.runtime.result import Progress, Result
     from pickbound.studies.bench import bench
     from pickbound.studies.study import Study, read_study
+    from pickbound.tables.importing import from_tables, split_tables
 
 __all__ = [
     "AislesLayout",
@@ -79,7 +79,7 @@ __all__ = [
 _HOMES = {
     "plots.picture": ("plot",),
     "picking": ("Saving", "pick_list", "saving"),
-    "instances.tables.importing": ("from_tables", "split_tables"),
+    "tables.importing": ("from_tables", "split_tables"),
     "studies.study": ("Study", "read_study"),
     "studies.bench": ("bench",),
     "certificates.verify": ("verify",),

@@ -18,8 +18,8 @@ from pickbound.instances.mprrp import MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.routing import RoutingInstance, closed_length, stops_of
 from pickbound.instances.schedule_rules import Schedule
-from pickbound.instances.tables.tours import read_tours
 from pickbound.runtime.result import Result
+from pickbound.tables.tours import read_tours
 
 Row = dict[str, Any]
 

@@ -18,7 +18,7 @@ from pickbound.instances.formats import read
 from pickbound.instances.formats.files import read_text
 from pickbound.instances.formats.json_text import parse_json
 from pickbound.instances.generators import generate
-from pickbound.instances.tables.table import Table
+from pickbound.tables.table import Table
 
 _SUFFIXES = (".json", ".txt", ".tsp", ".atsp", ".vrp", ".dat")
 _NO_INSTANCE = re.compile(r"\..*|study\.json|(readme|licen[cs]e)([-_. ].*)?\.txt")

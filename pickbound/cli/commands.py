@@ -179,7 +179,7 @@ def export(
     policy: Policy = None,
 ) -> None:
     """Write the complete model as LP or MPS, for any solver."""
-    from pickbound.formulations.export import export as export_model
+    from pickbound.modelling import export as export_model
 
     instance = read_instance(file, policy)
     check_output(out, file)

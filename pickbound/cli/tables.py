@@ -120,7 +120,7 @@ def _where(given: list[str]) -> dict[str, str]:
 
 
 def _sheets(given: list[str]) -> dict[str, str]:
-    from pickbound.instances.tables.options import TABLES
+    from pickbound.tables.options import TABLES
 
     sheets: dict[str, str] = {}
     for each in given:

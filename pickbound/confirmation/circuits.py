@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from pickbound.formulations.cp_sat import search
 from pickbound.instances.base import Solution
 from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.routing import RoutingInstance, closed_length
 from pickbound.runtime.grid import common_step
 from pickbound.runtime.run import Run
+from pickbound.solvers.cp_sat import search
 
 _MOST_STOPS = 300
 _FINEST = 2.0**-43  # of the best tour; legs are rounded down to it, which keeps the bound valid

@@ -1,7 +1,7 @@
 """The method `cp-sat`: a second exact method, which shares no model with the first."""
 
+from pickbound.arrays.mtsr.site import site_of, time_step
 from pickbound.confirmation.mtsr_model import IntervalModel
-from pickbound.formulations.cp_sat import search
 from pickbound.formulations.mtsr.windows import safe_horizon
 from pickbound.heuristics.mtsr.search import improve_for, started
 from pickbound.instances.base import judge
@@ -9,7 +9,7 @@ from pickbound.instances.errors import InputError
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.grid import round_up
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import site_of, time_step
+from pickbound.solvers.cp_sat import search
 from pickbound.warm_start.mtsr.solving import fits, report
 
 _EFFORT = 100

@@ -1,5 +1,19 @@
-"""The exact models, in Pyomo."""
+"""The exact models, in Pyomo. The public functions that build them are in `modelling`."""
 
-from pickbound.formulations.public import build, get_solution, set_solution
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pickbound.modelling import build, get_solution, set_solution
 
 __all__ = ["build", "get_solution", "set_solution"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("pickbound.modelling"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,6 +2,7 @@
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.routing import Stops
 from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.model import (
     add_flow,
@@ -12,7 +13,6 @@ from pickbound.formulations.tour.model import (
 )
 from pickbound.instances.base import Solution
 from pickbound.instances.routing import RoutingInstance
-from pickbound.tours.stops import Stops
 
 
 def build(instance: RoutingInstance) -> pyo.ConcreteModel:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.routing import cycle_length, nearest_neighbours
 from pickbound.runtime.kernels import Flags, Floats, Ints, Rng, below, lean
-from pickbound.tours.stops import cycle_length, nearest_neighbours
 
 _NEIGHBOURS = 24
 _BREADTH = 4  # first moves tried for a chain

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickbound import methods
+from pickbound.arrays.mtsr.site import site_of
 from pickbound.heuristics.mtsr.alns import Alns
 from pickbound.heuristics.mtsr.features import FEATURES, observe
 from pickbound.heuristics.mtsr.operators import ACTIONS
@@ -16,7 +17,6 @@ from pickbound.instances.errors import InputError, shown, unknown
 from pickbound.instances.generators import generate
 from pickbound.instances.generators.mtsr import CLASSES
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.tours.schedules.site import site_of
 
 SIZES = ("I-9", "II-1", "II-3", "II-5", "II-7", "II-9", "IV-1", "IV-3", "IV-5")
 

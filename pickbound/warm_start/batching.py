@@ -5,17 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from pickbound.formulations.batching.exact_costs import ExactCosts
-from pickbound.formulations.batching.pricing import pricer_for
-from pickbound.formulations.batching.root import Root
-from pickbound.formulations.batching.tree import PoolTree
+from pickbound.arrays.batching.orders import Batch, Orders
+from pickbound.bounds.batching.exact_costs import ExactCosts
+from pickbound.bounds.batching.pricing import pricer_for
+from pickbound.bounds.batching.root import Root
+from pickbound.bounds.batching.tree import PoolTree
 from pickbound.heuristics.batching.search import BatchSearch
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
-from pickbound.tours.batches.orders import Batch, Orders
-from pickbound.warm_start.tours import Improve, improver
+from pickbound.warm_start.phases import Improve, improver
 
 _MOST_ORDERS = 600  # for column generation
 _MOST_BATCHES_FOR_MIP = 60_000
@@ -28,7 +28,7 @@ def auto(instance: BatchingInstance, run: Run) -> None:
 
 
 def mip(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
-    from pickbound.formulations.batching import model  # Pyomo is slow to import
+    from pickbound.formulations import batching as model  # Pyomo is slow to import
     from pickbound.warm_start.complete_model import solve_model
 
     orders = Orders(instance)

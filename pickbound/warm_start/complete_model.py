@@ -5,12 +5,12 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from pickbound.formulations.highs import Mip
-from pickbound.formulations.linear_form import LinearForm
 from pickbound.instances.base import judge
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
+from pickbound.solvers.highs import Mip
+from pickbound.solvers.linear_form import LinearForm
 
 _SECONDS_PER_VARIABLE = 5e-5  # for the steps that cannot be interrupted
 MOST_VARIABLES = 1_000_000

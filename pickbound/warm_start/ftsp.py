@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from pickbound.arrays.ftsp import Cover
+from pickbound.bounds.ftsp.network_proof import NetworkProof
+from pickbound.bounds.ftsp.problem import FamilyProblem
+from pickbound.bounds.tour.proof import TourProof
 from pickbound.formulations.ftsp import network_model
-from pickbound.formulations.ftsp.network_proof import NetworkProof
-from pickbound.formulations.ftsp.problem import FamilyProblem
-from pickbound.formulations.tour.proof import TourProof
 from pickbound.heuristics.ftsp.search import CoverSearch
 from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.grid import tour_step
 from pickbound.runtime.run import Run
-from pickbound.tours.cover import Cover
-from pickbound.warm_start.tours import improver, prove_by_cuts
+from pickbound.warm_start.phases import improver, prove_by_cuts
 
 _MOST_LINES_FOR_AUTO = 3
 _PATIENCE = (50, 500, 20_000)

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from pickbound.formulations.columns.generation import Relaxed, cost_beyond_listing, generate_columns
+from pickbound.arrays.mprrp import Fleet
+from pickbound.bounds.columns.generation import Relaxed, cost_beyond_listing, generate_columns
+from pickbound.bounds.mprrp.master import TripCut, TripMaster
+from pickbound.bounds.mprrp.pricing import TripPricer, can_be_priced
 from pickbound.formulations.mprrp import compact, trip_model
-from pickbound.formulations.mprrp.master import TripCut, TripMaster
-from pickbound.formulations.mprrp.pricing import TripPricer, can_be_priced
 from pickbound.heuristics.mprrp.search import TripSearch
 from pickbound.instances.mprrp import MprrpInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
-from pickbound.tours.fleet import Fleet
 from pickbound.warm_start.complete_model import solve_model
-from pickbound.warm_start.tours import improver
+from pickbound.warm_start.phases import improver
 
 _MOST_FOR_COMPACT = 200_000  # variables
 _TRIPS_PER_SECOND = 1000  # HiGHS overruns its time limit on larger models

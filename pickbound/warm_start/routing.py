@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops
 from pickbound.instances.errors import InputError
 from pickbound.instances.layouts import AislesLayout
 from pickbound.instances.routing import RoutingInstance
@@ -10,8 +11,7 @@ from pickbound.runtime.run import Run
 from pickbound.tours import held_karp
 from pickbound.tours.aisle_states import MOST_LINES
 from pickbound.tours.aisle_tour import AisleTour
-from pickbound.tours.stops import Stops
-from pickbound.warm_start.tours import Improve, Proof, improver, prove_by_cuts
+from pickbound.warm_start.phases import Improve, Proof, improver, prove_by_cuts
 
 _MOST_FOR_HELD_KARP = 14  # nodes
 
@@ -78,8 +78,8 @@ def _improver(stops: Stops, run: Run, warm_start: bool) -> Improve:
 
 def _by_cuts(stops: Stops, run: Run, warm_start: bool) -> None:
     def make_proof() -> Proof:
-        from pickbound.formulations.tour.problem import TourProblem
-        from pickbound.formulations.tour.proof import TourProof
+        from pickbound.bounds.tour.problem import TourProblem
+        from pickbound.bounds.tour.proof import TourProof
 
         return TourProof(TourProblem(stops, run))
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pickbound
-from pickbound.formulations import highs
+from pickbound.solvers import highs
 
 INSTANCES = {
     "routing": (pickbound.generate("routing", picks=20), "mip"),

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import pickbound
-from pickbound.formulations.columns import labelling
+from pickbound.bounds.columns import labelling
 from pickbound.runtime.clock import Clock
 from tests import brute_force
 from tests.soak.trials import far_apart

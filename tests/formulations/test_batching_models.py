@@ -5,19 +5,19 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound.formulations.batching import pricing, root, separation, tree
-from pickbound.formulations.batching.columns import (
+from pickbound.arrays.batching.orders import Orders
+from pickbound.bounds.batching import pricing, root, separation, tree
+from pickbound.bounds.batching.columns import (
     CAPACITY,
     SUBSET_ROW,
     Columns,
     Cuts,
     cut_coefficients,
 )
-from pickbound.formulations.batching.exact_costs import ExactCosts
-from pickbound.formulations.batching.model import feasible_batches
+from pickbound.bounds.batching.exact_costs import ExactCosts
+from pickbound.formulations.batching import feasible_batches
 from pickbound.instances.policies import POLICIES, Block
 from pickbound.runtime.clock import Clock
-from pickbound.tours.batches.orders import Orders
 from pickbound.warm_start import batching as exact
 from tests import brute_force
 from tests.strategies import SMALL, one_block, random_batching, random_layout, seeds

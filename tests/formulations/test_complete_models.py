@@ -8,11 +8,11 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound import formulations
-from pickbound.formulations.export import export
-from pickbound.formulations.highs import Mip
-from pickbound.formulations.linear_form import LinearForm
 from pickbound.methods import METHODS
+from pickbound.modelling import export
 from pickbound.runtime.clock import Clock
+from pickbound.solvers.highs import Mip
+from pickbound.solvers.linear_form import LinearForm
 from tests.strategies import SMALL, random_aisles, random_ftsp, seeds
 from tests.support import close
 

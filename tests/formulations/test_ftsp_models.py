@@ -5,8 +5,8 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound import formulations
-from pickbound.formulations.tour import proof
-from pickbound.tours.cover import Cover
+from pickbound.arrays.ftsp import Cover
+from pickbound.bounds.tour import proof
 from tests import brute_force
 from tests.formulations.test_complete_models import broken_constraints
 from tests.strategies import SMALL, random_aisles, random_ftsp, random_graph, seeds

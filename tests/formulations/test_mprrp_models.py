@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound.formulations.mprrp import pricing, trip_model
-from pickbound.formulations.mprrp.master import TripMaster
+from pickbound.arrays.mprrp import Fleet, Trip
+from pickbound.bounds.mprrp import pricing
+from pickbound.bounds.mprrp.master import TripMaster
+from pickbound.formulations.mprrp import trip_model
 from pickbound.runtime.clock import Clock
 from pickbound.runtime.run import Run
-from pickbound.tours.fleet import Fleet, Trip
 from pickbound.warm_start import mprrp as exact
 from tests import brute_force
 from tests.formulations.test_complete_models import broken_constraints

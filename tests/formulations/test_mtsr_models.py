@@ -9,14 +9,15 @@ from hypothesis import assume, given, settings
 
 import pickbound
 from pickbound import formulations
-from pickbound.formulations.cp_sat import solve_form
-from pickbound.formulations.highs import Mip
-from pickbound.formulations.mtsr import model, values, workload
+from pickbound.arrays.mtsr.site import only, shortened, site_of, time_step
+from pickbound.arrays.mtsr.timetable import timetable_of
+from pickbound.bounds import mtsr as workload
+from pickbound.formulations.mtsr import model, values
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
 from pickbound.instances.formats.native import from_dict
 from pickbound.runtime.clock import Clock
-from pickbound.tours.schedules.site import only, shortened, site_of, time_step
-from pickbound.tours.schedules.timetable import timetable_of
+from pickbound.solvers.cp_sat import solve_form
+from pickbound.solvers.highs import Mip
 from pickbound.warm_start.mtsr.solving import Scaled
 from tests import brute_force_schedules as brute_force
 from tests.strategies import random_graph, random_mtsr, seeds

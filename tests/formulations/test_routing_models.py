@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound.formulations.tour import problem, proof
+from pickbound.arrays.routing import Stops
+from pickbound.bounds.tour import problem, proof
 from pickbound.tours import held_karp
-from pickbound.tours.stops import Stops
 from tests import brute_force
 from tests.strategies import (
     random_aisles,

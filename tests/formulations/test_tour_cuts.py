@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from pickbound.formulations.ftsp.family_cuts import family_cuts
-from pickbound.formulations.tour.cuts import Support, blossom_cuts, subtour_cuts
+from pickbound.arrays.ftsp import Family
+from pickbound.bounds.ftsp.family_cuts import family_cuts
+from pickbound.bounds.tour.cuts import Support, blossom_cuts, subtour_cuts
 from pickbound.formulations.tour.model import all_edges
-from pickbound.tours.cover import Family
 from tests.strategies import seeds
 
 NODES = 7

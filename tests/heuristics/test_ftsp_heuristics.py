@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
+from pickbound.arrays.ftsp import Cover
 from pickbound.heuristics.ftsp.gro import _breed, _decode, _Settings
 from pickbound.heuristics.ftsp.route import Problem, Route
-from pickbound.tours.cover import Cover
 from tests import brute_force
 from tests.strategies import SMALL, seeds
 from tests.support import close

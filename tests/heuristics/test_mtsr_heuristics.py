@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
+from pickbound.arrays.mtsr.site import site_of, with_orders
+from pickbound.arrays.mtsr.timetable import solution_of
 from pickbound.heuristics.mtsr import construction
 from pickbound.heuristics.mtsr.alns import NEW_BEST, REJECTED, AdaptiveWeights, Alns
 from pickbound.heuristics.mtsr.assembly import plan_in_phases, timetable
 from pickbound.heuristics.mtsr.operators import ACTIONS
 from pickbound.heuristics.mtsr.timing import evaluate, times_for
-from pickbound.tours.schedules.site import site_of, with_orders
-from pickbound.tours.schedules.timetable import solution_of
 from tests import brute_force_schedules as brute_force
 from tests.strategies import random_mtsr, seeds
 from tests.support import close

@@ -6,10 +6,10 @@ import pytest
 
 import pickbound
 from pickbound import InputError
+from pickbound.arrays.mtsr.site import in_units, site_of
 from pickbound.heuristics.mtsr.alns import Alns
 from pickbound.heuristics.mtsr.features import observe
 from pickbound.heuristics.mtsr.policy import SHIPPED, Policy, read_policy
-from pickbound.tours.schedules.site import in_units, site_of
 from tests.support import ROOT
 
 INSTANCE = pickbound.generate("mtsr", size="I-9")

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
+from pickbound.arrays.routing import cycle_length
 from pickbound.heuristics.routing.pkt_pso import _construct, _link, _Settings
 from pickbound.heuristics.routing.swap_pso import basic_swap_sequence
 from pickbound.heuristics.routing.two_opt import two_opt_search
-from pickbound.tours.stops import cycle_length
 from tests import brute_force
 from tests.strategies import random_matrix, random_routing, routing_instances, seeds
 from tests.support import close, reference_rows

@@ -3,8 +3,8 @@ import pyomo.environ as pyo
 import pytest
 
 import pickbound
-from pickbound.formulations.ftsp import problem
-from pickbound.formulations.tour import relaxation
+from pickbound.bounds.ftsp import problem
+from pickbound.bounds.tour import relaxation
 from tests.soak.disguises import disguised
 from tests.soak.trials import trial
 from tests.strategies import SMALL

@@ -12,12 +12,12 @@ from pickbound import (
     RoutingInstance,
     solve,
 )
-from pickbound.formulations.batching.exact_costs import ExactCosts
+from pickbound.arrays.batching.costs import batch_bound
+from pickbound.arrays.batching.orders import Orders
+from pickbound.bounds.batching.exact_costs import ExactCosts
 from pickbound.instances.policies import POLICIES, Block
 from pickbound.instances.routing import length_through
 from pickbound.runtime.clock import Clock
-from pickbound.tours.batches.costs import batch_bound
-from pickbound.tours.batches.orders import Orders
 from tests.strategies import (
     one_block,
     random_aisles,

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
+from pickbound.arrays.routing import Stops
 from pickbound.tours import aisle_tour, held_karp
 from pickbound.tours.aisle_states import MOST_LINES, state_table
-from pickbound.tours.stops import Stops
 from tests import brute_force
 from tests.strategies import random_aisles, random_graph, random_routing, routing_instances, seeds
 from tests.support import assert_proves, close

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from pickbound.arrays.ftsp import Cover, with_picks
 from pickbound.formulations.ftsp.network import END, START, AisleNetwork, Arc
 from pickbound.formulations.ftsp.network_model import (
     AT_BACK,
@@ -24,7 +25,6 @@ from pickbound.instances.routing import closed_length
 from pickbound.tours.aisle_states import FROM_BOTH
 from pickbound.tours.aisle_tour import AisleTour, euler_order, pieces_along
 from pickbound.tours.aisle_tour import Piece as Edge
-from pickbound.tours.cover import Cover, with_picks
 
 _SAME = 1e-6
 

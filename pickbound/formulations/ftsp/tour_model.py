@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.ftsp import Cover, Family, with_picks
 from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.edges import Edges
 from pickbound.formulations.tour.model import (
@@ -17,7 +18,6 @@ from pickbound.formulations.tour.model import (
 from pickbound.instances.base import Solution
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.kernels import Floats
-from pickbound.tours.cover import Cover, Family, with_picks
 
 
 def family_model(distances: Floats, edges: Edges, families: Sequence[Family]) -> pyo.ConcreteModel:

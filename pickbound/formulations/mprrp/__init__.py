@@ -1,1 +1,1 @@
-"""Picker robots: the compact model, and a master over trips."""
+"""Picker robots: the compact model, and the model over a list of trips."""

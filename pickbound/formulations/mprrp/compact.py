@@ -6,12 +6,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.edges import cycle_of
 from pickbound.formulations.tour.model import add_nothing
 from pickbound.instances.base import Solution
 from pickbound.instances.mprrp import MprrpInstance
-from pickbound.tours.fleet import Fleet, Trip
 
 
 def size_of(fleet: Fleet) -> int:

@@ -2,14 +2,26 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from pickbound.formulations.mprrp.master import TripCut
+from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.instances.base import Solution
 from pickbound.instances.mprrp import MprrpInstance
-from pickbound.tours.fleet import Fleet, Trip
+from pickbound.runtime.kernels import Flags, Ints
+
+
+class TripCut(NamedTuple):
+    """Σ worth[kind] × the times that a trip enters the cells of some products ≥ least.
+
+    With worth 1, the products need that many of the largest robots. For all products together and
+    any capacity d, rounding up Σ capacity / d × trips ≥ weight / d gives the other worths.
+    """
+
+    products: Flags
+    worth: Ints
+    least: int
 
 
 def _key(trip: Trip) -> Trip:

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mtsr.site import COLLECT, DROP, RETRIEVE, RIDE, STEPS, STORE, Site
 from pickbound.formulations.mtsr.windows import Windows
-from pickbound.tours.schedules.site import COLLECT, DROP, RETRIEVE, RIDE, STEPS, STORE, Site
 
 Arc = tuple[int, int]
 

@@ -4,8 +4,8 @@ from itertools import combinations, permutations
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mtsr.site import COLLECT, DROP, RIDE, STEPS, STORE, Site, orders_of
 from pickbound.formulations.mtsr.windows import Windows
-from pickbound.tours.schedules.site import COLLECT, DROP, RIDE, STEPS, STORE, Site, orders_of
 
 
 def timed_model(name: str, site: Site, windows: Windows) -> pyo.ConcreteModel:

@@ -2,6 +2,7 @@
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mtsr.site import Site, orders_of, with_orders
 from pickbound.formulations.mtsr.arcs import add_arcs
 from pickbound.formulations.mtsr.conveyor import (
     add_stations,
@@ -10,7 +11,6 @@ from pickbound.formulations.mtsr.conveyor import (
 )
 from pickbound.formulations.mtsr.pairs import add_pairs
 from pickbound.formulations.mtsr.windows import Windows
-from pickbound.tours.schedules.site import Site, orders_of, with_orders
 
 
 def arcs_model(site: Site, windows: Windows) -> pyo.ConcreteModel:

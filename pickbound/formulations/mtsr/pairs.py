@@ -13,9 +13,9 @@ from itertools import combinations, pairwise
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mtsr.site import COLLECT, STEPS, Site
 from pickbound.formulations.mtsr.arcs import is_pickup, lag
 from pickbound.formulations.mtsr.windows import Windows
-from pickbound.tours.schedules.site import COLLECT, STEPS, Site
 
 Way = tuple[int, int, int, int]
 Timed = dict[Way, dict[int, float]]

@@ -4,10 +4,10 @@ from itertools import accumulate
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mtsr.site import STEPS, Site, orders_of
+from pickbound.arrays.mtsr.timetable import Timetable
 from pickbound.formulations.mtsr.arcs import is_pickup
 from pickbound.formulations.mtsr.retiming import retimed
-from pickbound.tours.schedules.site import STEPS, Site, orders_of
-from pickbound.tours.schedules.timetable import Timetable
 
 
 def get_timetable(model: pyo.ConcreteModel, site: Site, unit: float) -> Timetable:

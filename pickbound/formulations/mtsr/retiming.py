@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from pickbound.arrays.mtsr.site import COLLECT, DROP, RIDE, STEPS, Site
+from pickbound.arrays.mtsr.timetable import Timetable
 from pickbound.formulations.mtsr.arcs import lag
-from pickbound.tours.schedules.site import COLLECT, DROP, RIDE, STEPS, Site
-from pickbound.tours.schedules.timetable import Timetable
 
 Event = int | tuple[int, int]
 """A node, or a pick as (tote, station)."""

@@ -4,6 +4,8 @@ from itertools import combinations
 
 import pyomo.environ as pyo
 
+from pickbound.arrays.mtsr.site import RIDE, STEPS, Site, orders_of, site_of
+from pickbound.arrays.mtsr.timetable import Timetable, solution_of, timetable_of
 from pickbound.formulations.mtsr.arcs import is_pickup
 from pickbound.formulations.mtsr.model import arcs_model, variables
 from pickbound.formulations.mtsr.reading import get_timetable
@@ -14,8 +16,6 @@ from pickbound.instances.base import Solution, judge
 from pickbound.instances.errors import InputError
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.schedule_rules import Leeway
-from pickbound.tours.schedules.site import RIDE, STEPS, Site, orders_of, site_of
-from pickbound.tours.schedules.timetable import Timetable, solution_of, timetable_of
 
 _MOST_VARIABLES = 500_000
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pickbound.tours.schedules.site import STEPS, Site
+from pickbound.arrays.mtsr.site import STEPS, Site
 
 _ROUNDING = 1e-11
 

@@ -1,1 +1,1 @@
-"""The model of one tour, its cuts, and the proof that uses them."""
+"""The model of one tour, which routing and the family TSP share."""

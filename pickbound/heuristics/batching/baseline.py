@@ -1,10 +1,10 @@
 """The OR-Tools baseline for order batching."""
 
-from pickbound.heuristics.ortools_routing import Routes, RoutingSearch, check_time
+from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.instances.batching import BatchingInstance
 from pickbound.instances.routing import stops_of
 from pickbound.runtime.run import Run
-from pickbound.tours.batches.orders import Batch, Orders
+from pickbound.solvers.ortools_routing import Routes, RoutingSearch, check_time
 
 
 def ortools(instance: BatchingInstance, run: Run, patience: int) -> None:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.costs import Costs, batch_cost, gather
+from pickbound.arrays.batching.orders import Orders
 from pickbound.heuristics.batching.partition import (
     Partition,
     copy_partition,
@@ -19,8 +21,6 @@ from pickbound.heuristics.batching.partition import (
     total_cost,
 )
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, inlined, lean, out_of_time
-from pickbound.tours.batches.costs import Costs, batch_cost, gather
-from pickbound.tours.batches.orders import Orders
 
 _CACHE_BITS = 18
 _RUIN_SHARE = 0.01

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.costs import Costs, batch_cost, gather
+from pickbound.arrays.batching.orders import Orders
 from pickbound.heuristics.permutations import order_crossover, partially_matched, two_places
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, copy_into, kernel, lean
 from pickbound.runtime.run import Run
-from pickbound.tours.batches.costs import Costs, batch_cost, gather
-from pickbound.tours.batches.orders import Orders
 
 _GENERATIONS = 100_000
 

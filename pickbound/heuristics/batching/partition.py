@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.runtime.kernels import Floats, Ints, inlined
-from pickbound.tours.batches.orders import Batch, Orders
 
 
 class Partition(NamedTuple):

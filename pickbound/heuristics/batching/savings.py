@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from pickbound.arrays.batching.costs import Costs, batch_cost
+from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, inlined, kernel, lean, out_of_time
 from pickbound.runtime.run import Run
-from pickbound.tours.batches.costs import Costs, batch_cost
-from pickbound.tours.batches.masks import unite
-from pickbound.tours.batches.orders import Batch, Orders
+from pickbound.tours.masks import unite
 
 _RUNS = 500
 

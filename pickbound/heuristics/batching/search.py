@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.batching.exchanges import Bench, anneal_batches, cost_batches
 from pickbound.heuristics.batching.partition import Partition
@@ -9,7 +10,6 @@ from pickbound.heuristics.batching.savings import best_savings
 from pickbound.heuristics.batching.strings import Routes, anneal_routes, cost_routes
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.run import Run
-from pickbound.tours.batches.orders import Batch, Orders
 
 _ROUTE_HEAT = (0.08, 0.01)  # from and to, in average batch costs
 _BATCH_HEAT = (0.011, 0.005)

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.orders import Orders
+from pickbound.arrays.routing import nearest_neighbours
 from pickbound.heuristics.batching.partition import (
     Partition,
     copy_partition,
@@ -19,8 +21,6 @@ from pickbound.heuristics.batching.partition import (
     total_cost,
 )
 from pickbound.runtime.kernels import Flags, Floats, Ints, Rng, below, inlined, lean
-from pickbound.tours.batches.orders import Orders
-from pickbound.tours.stops import nearest_neighbours
 
 _MEAN_REMOVED = 10
 _LONGEST_STRING = 10

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pickbound.heuristics.ortools_routing import RoutingSearch
+from pickbound.arrays.ftsp import Cover
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.run import Run
-from pickbound.tours.cover import Cover
+from pickbound.solvers.ortools_routing import RoutingSearch
 
 
 def ortools(instance: FtspInstance, run: Run, patience: int) -> None:

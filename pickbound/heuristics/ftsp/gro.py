@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.ftsp import Cover
 from pickbound.heuristics.ftsp.route import Problem, Route, copy_route, insert, route_length
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, copy_into, kernel, lean, out_of_time
 from pickbound.runtime.run import Run
-from pickbound.tours.cover import Cover
 
 _GENERATIONS = 1000
 _PRODUCT, _NODE = range(2)  # the two halves of a gene

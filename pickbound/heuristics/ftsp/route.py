@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.ftsp import Cover
 from pickbound.runtime.kernels import Flags, Floats, Ints, copy_into, inlined, lean
-from pickbound.tours.cover import Cover
 
 
 class Table(NamedTuple):

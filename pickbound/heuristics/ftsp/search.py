@@ -2,13 +2,13 @@
 
 import math
 
+from pickbound.arrays.ftsp import Cover
 from pickbound.heuristics.ftsp.moves import Scratch, drop_spare_stops, recreate, ruin, untangle
 from pickbound.heuristics.ftsp.route import Problem, Route, copy_route, insert, route_length
 from pickbound.heuristics.patience import search_patiently
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.kernels import Rng, lean
 from pickbound.runtime.run import Run
-from pickbound.tours.cover import Cover
 
 _HOT, _COLD = 5.0, 0.4  # temperatures, in average legs of the best tour
 _COOLING = 15  # iterations from hot to cold, for each stop of the first tour

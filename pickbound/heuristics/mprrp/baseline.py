@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pickbound.heuristics.ortools_routing import Routes, RoutingSearch
+from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.instances.mprrp import MprrpInstance
 from pickbound.runtime.run import Run
-from pickbound.tours.fleet import Fleet, Trip
+from pickbound.solvers.ortools_routing import Routes, RoutingSearch
 
 
 def ortools(instance: MprrpInstance, run: Run, patience: int) -> None:

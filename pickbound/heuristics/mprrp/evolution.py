@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mprrp import Fleet
 from pickbound.heuristics.permutations import order_crossover, two_places
 from pickbound.instances.base import Solution
 from pickbound.instances.mprrp import MprrpInstance, tour_of
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, copy_into, kernel, lean
 from pickbound.runtime.run import Run
-from pickbound.tours.fleet import Fleet
 
 _GENERATIONS = 100
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.runtime.kernels import (
     Floats,
     Ints,
@@ -16,7 +17,6 @@ from pickbound.runtime.kernels import (
     lean,
     out_of_time,
 )
-from pickbound.tours.fleet import Fleet, Trip
 
 _BLINK = 0.02
 _MOST_TRIPS_RUINED = 4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.mprrp.moves import Plan, Tables, anneal, energy
 from pickbound.instances.mprrp import MprrpInstance
 from pickbound.runtime.run import Run
-from pickbound.tours.fleet import Fleet, Trip
 
 _HOT, _COLD = 0.1, 0.008  # in average trips
 _MOST_IN_POOL = 20_000

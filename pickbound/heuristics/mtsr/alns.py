@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import Site, site_of
 from pickbound.heuristics.annealing import hurried
 from pickbound.heuristics.mtsr.assembly import offer
 from pickbound.heuristics.mtsr.construction import first_plan, incidence, similarity
@@ -14,7 +15,6 @@ from pickbound.heuristics.mtsr.timing import Times, evaluate, sort_by_time, time
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Rng, lean
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import Site, site_of
 
 ITERATIONS = 10_000
 NEW_BEST, BETTER, ACCEPTED, REJECTED = 5, 3, 2, 1

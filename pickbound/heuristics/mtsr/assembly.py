@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import COLLECT, DROP, RIDE, STEPS, Site, orders_of
+from pickbound.arrays.mtsr.timetable import Timetable, solution_of
 from pickbound.heuristics.mtsr.insertion import PUNCTUAL
 from pickbound.heuristics.mtsr.moves import rebuild
 from pickbound.heuristics.mtsr.plan import Plan, assign, empty_plan
@@ -12,8 +14,6 @@ from pickbound.heuristics.mtsr.timing import evaluate, sort_by_time, times_for
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Rng
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import COLLECT, DROP, RIDE, STEPS, Site, orders_of
-from pickbound.tours.schedules.timetable import Timetable, solution_of
 
 Routes = Sequence[Sequence[int]]
 

@@ -4,15 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pickbound.heuristics.mtsr.assembly import least_load_stations, offer, plan_of_routes
-from pickbound.heuristics.mtsr.staged import greedy_routes, longest_first
-from pickbound.heuristics.mtsr.timing import evaluate, times_for
-from pickbound.heuristics.ortools_routing import Routes, RoutingSearch
-from pickbound.instances.mtsr import MtsrInstance
-from pickbound.runtime.grid import common_step
-from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import (
+from pickbound.arrays.mtsr.site import (
     COLLECT,
     DROP,
     RETRIEVE,
@@ -22,7 +14,15 @@ from pickbound.tours.schedules.site import (
     orders_of,
     site_of,
 )
-from pickbound.tours.schedules.timetable import timetable_of
+from pickbound.arrays.mtsr.timetable import timetable_of
+from pickbound.heuristics.mtsr.assembly import least_load_stations, offer, plan_of_routes
+from pickbound.heuristics.mtsr.staged import greedy_routes, longest_first
+from pickbound.heuristics.mtsr.timing import evaluate, times_for
+from pickbound.instances.mtsr import MtsrInstance
+from pickbound.runtime.grid import common_step
+from pickbound.runtime.kernels import Floats
+from pickbound.runtime.run import Run
+from pickbound.solvers.ortools_routing import Routes, RoutingSearch
 
 _MOST_TICKS = 20_000  # OR-Tools finds a deadlock by counting up to the horizon
 _LOOKS = 20  # for each pair of nodes

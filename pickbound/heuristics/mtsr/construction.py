@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import COLLECT, RETRIEVE, STEPS, Site, orders_of
 from pickbound.heuristics.mtsr.assembly import plan_in_phases
 from pickbound.heuristics.mtsr.plan import Plan
 from pickbound.runtime.kernels import Floats, Rng
-from pickbound.tours.schedules.site import COLLECT, RETRIEVE, STEPS, Site, orders_of
 
 
 def first_plan(site: Site, rng: Rng) -> Plan:

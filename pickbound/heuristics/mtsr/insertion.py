@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import RIDE, STEPS, Site
 from pickbound.heuristics.mtsr.plan import MISSING, Plan, put
 from pickbound.heuristics.mtsr.timing import END, Times, leg, overfull
 from pickbound.runtime.kernels import Rng, inlined, lean
-from pickbound.tours.schedules.site import RIDE, STEPS, Site
 
 AT_RANDOM = 1.0
 """As `blink`: take any place that the rules allow."""

@@ -1,10 +1,10 @@
 """The moves of our search: ruin a part of the plan, and rebuild it."""
 
+from pickbound.arrays.mtsr.site import COLLECT, DROP, RETRIEVE, RIDE, STEPS, STORE, Site
 from pickbound.heuristics.mtsr.insertion import Taste, best_place, insert
 from pickbound.heuristics.mtsr.plan import MISSING, Plan, assign, close_gaps, strike
 from pickbound.heuristics.mtsr.timing import END, Times, evaluate, look_back
 from pickbound.runtime.kernels import Ints, Rng, below, inlined, lean, shuffle
-from pickbound.tours.schedules.site import COLLECT, DROP, RETRIEVE, RIDE, STEPS, STORE, Site
 
 _MOST_RUINED = 8
 _TRIES_FOR_LATE = 30

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import COLLECT, RETRIEVE, RIDE, STEPS, Site
 from pickbound.heuristics.mtsr.insertion import AT_RANDOM, PUNCTUAL, Taste, best_place, insert
 from pickbound.heuristics.mtsr.plan import MISSING, Plan, assign, close_gaps, strike
 from pickbound.heuristics.mtsr.timing import END, Times, evaluate, leg, look_back
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, inlined, lean, out_of_time
-from pickbound.tours.schedules.site import COLLECT, RETRIEVE, RIDE, STEPS, Site
 
 ORDERS, TOTES, ROBOTS = range(3)
 RANDOM, WORST, SHAW = range(3)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import RIDE, STEPS, Site
 from pickbound.runtime.kernels import Ints, copy_into, inlined, lean
-from pickbound.tours.schedules.site import RIDE, STEPS, Site
 
 MISSING = -1
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import FIRST_TOTE, STEPS, STORE, Site, site_of
+from pickbound.arrays.mtsr.timetable import Timetable, timetable_of
 from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.mtsr.assembly import (
     assign_all,
@@ -28,8 +30,6 @@ from pickbound.heuristics.mtsr.timing import (
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, lean, out_of_time
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import FIRST_TOTE, STEPS, STORE, Site, site_of
-from pickbound.tours.schedules.timetable import Timetable, timetable_of
 
 _HOT, _COLD = 0.6, 0.03
 """Temperatures, as shares of the time that a tote takes the robots, divided by the totes."""

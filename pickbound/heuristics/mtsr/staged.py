@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import COLLECT, RETRIEVE, STEPS, STORE, Site, site_of
 from pickbound.heuristics.mtsr.assembly import least_load_stations, offer, plan_in_phases
 from pickbound.heuristics.mtsr.plan import Plan
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Ints
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import COLLECT, RETRIEVE, STEPS, STORE, Site, site_of
 
 
 def rule_based(instance: MtsrInstance, run: Run) -> None:

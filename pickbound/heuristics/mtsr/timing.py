@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.mtsr.site import COLLECT, DROP, RIDE, STEPS, STORE, Site
 from pickbound.heuristics.mtsr.plan import MISSING, Plan
 from pickbound.runtime.kernels import Floats, Ints, inlined, lean
-from pickbound.tours.schedules.site import COLLECT, DROP, RIDE, STEPS, STORE, Site
 
 END = -1
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops, cycle_length
 from pickbound.heuristics.routing.epochs import keep_if_better, random_bests, run_epochs
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, kernel
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops, cycle_length
 
 _FIRST_PHEROMONE = 0.1
 

@@ -1,9 +1,9 @@
 """The OR-Tools baseline for picker routing."""
 
-from pickbound.heuristics.ortools_routing import RoutingSearch
+from pickbound.arrays.routing import Stops
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops
+from pickbound.solvers.ortools_routing import RoutingSearch
 
 
 def ortools(instance: RoutingInstance, run: Run, patience: int) -> None:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops
 from pickbound.instances.policies import Block
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Floats, Ints
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops
 
 
 def nearest_neighbour(instance: RoutingInstance, run: Run) -> None:

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops, cycle_length
 from pickbound.heuristics.routing.epochs import Bests, keep_if_better, random_bests, run_epochs
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, copy_into, kernel, lean, out_of_time
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops, cycle_length
 
 _INVERSE, _INSERT, _SWAP = range(3)
 

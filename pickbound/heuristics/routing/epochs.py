@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops, cycle_length
 from pickbound.runtime.kernels import Floats, Ints, copy_into, lean
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops, cycle_length
 
 _EPOCHS = 10_000
 """The authors' limit on iterations, used unless the caller gives one."""

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops, cycle_length
 from pickbound.heuristics.routing.construction import nearest_neighbour_cycle
 from pickbound.heuristics.routing.epochs import Bests, keep_if_better, random_bests, run_epochs
 from pickbound.heuristics.routing.two_opt import two_opt_search
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Flags, Floats, Ints, Rng, below, kernel, lean, shuffle
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops, cycle_length
 
 # The four reference solutions.
 _GLOBAL, _PERSONAL, _GREEDY, _INTENTION = range(4)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from pickbound.arrays.routing import Stops
 from pickbound.heuristics.patience import search_patiently
 from pickbound.heuristics.routing.construction import nearest_neighbour_cycle
 from pickbound.heuristics.tour_moves import Tour, descend, kick, new_tour, restore
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, copy_into, lean
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops
 
 _WANDER = 2.0
 """The search may accept a tour that is longer than the best by up to this many average legs."""

@@ -1,10 +1,10 @@
 """The two 2-opt modes of the Pkt_PSO paper (its Figure 6)."""
 
+from pickbound.arrays.routing import Stops, cycle_length
 from pickbound.heuristics.routing.epochs import random_cycle
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Floats, Ints, copy_into, kernel, lean, out_of_time
 from pickbound.runtime.run import Run
-from pickbound.tours.stops import Stops, cycle_length
 
 _WORK_BETWEEN_LOOKS = 1_000_000
 

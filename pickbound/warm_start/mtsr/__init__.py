@@ -1,11 +1,11 @@
 """Multi-tote scheduling with a proof."""
 
-from pickbound.formulations.mtsr import workload
+from pickbound.arrays.mtsr.site import RETRIEVE, STEPS, Site, site_of, time_step
+from pickbound.bounds import mtsr as workload
 from pickbound.heuristics.mtsr.search import improve_for, started
 from pickbound.instances.errors import shown
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import RETRIEVE, STEPS, Site, site_of, time_step
 from pickbound.warm_start.mtsr.ladder import Ladder
 from pickbound.warm_start.mtsr.solving import solve_whole
 

@@ -7,6 +7,8 @@ never enters a bound. If the solver schedules the set sooner, the search goes on
 
 from collections.abc import Iterator
 
+from pickbound.arrays.mtsr.site import only
+from pickbound.arrays.mtsr.timetable import Timetable
 from pickbound.heuristics.mtsr.assembly import plan_of_timetable
 from pickbound.heuristics.mtsr.search import Search, improve
 from pickbound.heuristics.mtsr.staged import longest_first
@@ -14,8 +16,6 @@ from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.grid import TOLERANCE, round_up
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import only
-from pickbound.tours.schedules.timetable import Timetable
 from pickbound.warm_start.mtsr.solving import fits, offer_if_valid, relax
 
 _MOST_CANDIDATES = 40

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from pickbound.formulations.highs import Mip
+from pickbound.arrays.mtsr.site import Site, in_units, shortened
+from pickbound.arrays.mtsr.timetable import Timetable, solution_of, timetable_of
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
 from pickbound.heuristics.mtsr.assembly import widened
 from pickbound.instances.base import judge
@@ -13,8 +14,7 @@ from pickbound.runtime.clock import Clock
 from pickbound.runtime.grid import round_up
 from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
-from pickbound.tours.schedules.site import Site, in_units, shortened
-from pickbound.tours.schedules.timetable import Timetable, solution_of, timetable_of
+from pickbound.solvers.highs import Mip
 
 Builder = Callable[[Site, Windows], Any]
 
@@ -43,7 +43,7 @@ class Scaled:
     ):
         import pyomo.environ as pyo
 
-        from pickbound.formulations.linear_form import LinearForm
+        from pickbound.solvers.linear_form import LinearForm
 
         self.whole = step > 0 and horizon <= most_steps * step
         self.unit = step if self.whole else 2.0 ** (math.frexp(horizon)[1] - _HORIZON_EXPONENT)
@@ -93,7 +93,7 @@ def relax(
         solver = "HiGHS"
         Mip(form, run.clock).solve(None, found.append, bounded)
     else:
-        from pickbound.formulations.cp_sat import solve_form
+        from pickbound.solvers.cp_sat import solve_form
 
         solver = "CP-SAT"
         solve_form(form, run.clock, found.append, bounded)

@@ -1,0 +1,1 @@
+"""Each problem as numbered arrays, and the way back to a solution."""

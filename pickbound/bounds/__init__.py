@@ -1,0 +1,1 @@
+"""What proves: branch and cut, column generation, pricing, cuts and workloads."""

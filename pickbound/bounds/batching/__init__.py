@@ -1,0 +1,1 @@
+"""Order batching: the master over batches, pricing, cuts and branching."""

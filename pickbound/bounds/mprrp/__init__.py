@@ -1,0 +1,1 @@
+"""Picker robots: the master over trips, and its pricing."""

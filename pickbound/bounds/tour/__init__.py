@@ -1,0 +1,1 @@
+"""One tour: its cuts, and the proof that uses them."""

@@ -1,1 +1,0 @@
-"""Order batching by set partitioning: the full model, pricing, cuts and branching."""

@@ -1,0 +1,115 @@
+"""What an order line adds to a cart's load."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cache
+
+from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.tables.headers import folded
+from pickbound.tables.stock import Stock
+from pickbound.tables.table import Table
+
+SIZE_RULES = ("size", "unit", "quantity", "lines", "orders")
+
+_OF_A_LINE = re.compile("line|total|sum|gesamt")
+_log = logging.getLogger("pickbound")
+
+
+@cache
+def _decimal(value: float) -> Decimal:
+    """So that 1.1 and 2.2 make 3.3."""
+    return Decimal(repr(value))
+
+
+class Sizes:
+    """`items` are the tables that may have the size of a product's unit."""
+
+    def __init__(self, lines: Table, items: Sequence[Stock], rule: str | None) -> None:
+        if rule is not None and rule not in SIZE_RULES:
+            raise InputError(unknown("rule", rule, SIZE_RULES), "size by")
+        self._lines, self._items = lines, None
+        self._field = next((f for f in ("size", "unit_size") if lines.is_chosen(f)), "")
+        for chosen_only in (True, False):
+            if not chosen_only and not self._field:
+                self._field = next((f for f in ("size", "unit_size") if f in lines), "")
+            for each in items:
+                if not self._field and (field := _unit_field(each.table, chosen_only)):
+                    self._field, self._items = field, each
+        if rule == "unit" and not self._items and "unit_size" in lines:
+            self._field = self._field if lines.is_chosen("size") else "unit_size"
+        if rule in ("size", "unit") and not self._field:
+            raise lines.missing("size" if rule == "size" else "unit_size")
+        if rule == "quantity" and rule not in lines:
+            raise lines.missing(rule)
+        self.rule = self._settled(rule)
+        self._report()
+
+    def _settled(self, rule: str | None) -> str:
+        if rule not in (None, "size"):
+            return str(rule)
+        if not self._field:
+            return "quantity" if "quantity" in self._lines else "orders"
+        if self._items or self._field == "unit_size":
+            return "unit"
+        return "unit" if self._is_per_unit(by_its_values=rule is None) else "size"
+
+    def _is_per_unit(self, by_its_values: bool) -> bool:
+        """A header may say so. Or a product has one size, whatever the line's quantity."""
+        lines = self._lines
+        if lines.means("size", "unit_size"):
+            return True
+        header = folded(lines.name_of("size"))
+        if not by_its_values or _OF_A_LINE.search(header) or "product" not in lines:
+            return False
+        seen: dict[str, dict[float, set[float | None]]] = defaultdict(lambda: defaultdict(set))
+        for row in dict.fromkeys(lines.first_like(("product", "quantity", "size"))):
+            count = lines.optional_number(row, "quantity") if "quantity" in lines else 1
+            if count and (product := lines.optional_text(row, "product")):
+                (sizes := seen[product][count]).add(lines.optional_number(row, "size"))
+                if header == "size" and len(sizes) > 1 and not lines.is_chosen("size"):
+                    how = "give --size-by size if it is a load, or --column size= if it is a shoe's"
+                    raise lines.error(row, "size", f"differs for as many of one product; {how}")
+        kinds = [set().union(*by_count.values()) for by_count in seen.values() if len(by_count) > 1]
+        votes = [len(sizes) == 1 for sizes in kinds if any(sizes)]
+        return 2 * sum(votes) > len(votes)
+
+    def _report(self) -> None:
+        table = self._items.table if self._items else self._lines
+        column = shown(table.name_of(self._field)) if self._field else ""
+        times = " times the quantity" if "quantity" in self._lines else ", one on each line"
+        what = {
+            "size": f"the lines' size, {column}; if that is for one unit, give --size-by unit",
+            "unit": f"a unit's {column}{times}",
+            "quantity": "the lines' quantity",
+        }
+        _log.info("the capacity counts %s", what.get(self.rule, self.rule))
+
+    def of(self, row: int) -> Decimal:
+        lines = self._lines
+        if self.rule in ("size", "quantity"):
+            return _decimal(lines.number(row, self.rule))
+        if self.rule != "unit":
+            return Decimal(1)
+        count = _decimal(lines.number(row, "quantity")) if "quantity" in lines else 1
+        if self._items is None:
+            return count * _decimal(lines.number(row, self._field))
+        table, (first, *others) = self._items.table, self._items.rows(row)
+        size = table.number(first, self._field)
+        for other in others:
+            if not table.blank(other, self._field) and table.number(other, self._field) != size:
+                raise table.error(other, self._field, f"is {size:g} in another row of the product")
+        return count * _decimal(size)
+
+
+def _unit_field(table: Table, chosen_only: bool) -> str:
+    """Beside a quantity on hand, a weight may be that of all. A mere size may be a shoe's."""
+    for field in ("unit_size", "size"):
+        if table.is_chosen(field):
+            return field
+    if chosen_only or "unit_size" in table:
+        return "" if chosen_only else "unit_size"
+    plain = "size" in table and "stock" not in table and folded(table.name_of("size")) != "size"
+    return "size" if plain else ""
