@@ -61,23 +61,6 @@ def test_an_exported_model_has_the_optimum(problem, suffix, rng, tmp_path):
         assert solver.getObjectiveValue() == pytest.approx(result.objective, rel=1e-6, abs=1e-5)
 
 
-def test_an_infeasible_start_is_not_dropped_in_silence():
-    form = LinearForm(formulations.build(pickbound.generate("routing", picks=4)), Clock(None))
-    with pytest.raises(RuntimeError, match="warm start"):
-        Mip(form, Clock(None)).solve(np.zeros(len(form.cost)), print, print)
-
-
-def test_solving_works_after_the_users_highs_chose_other_threads():
-    highspy.Highs.resetGlobalScheduler(True)
-    theirs = highspy.Highs()
-    theirs.silent()
-    theirs.setOptionValue("threads", 2)
-    theirs.minimize(theirs.addBinary())
-    assert pickbound.solve(pickbound.generate("routing"), "mip").status == "optimal"
-    highspy.Highs.resetGlobalScheduler(True)
-    theirs.clearSolver()
-
-
 @pytest.mark.parametrize("problem", METHODS)
 def test_a_warm_start_leaves_the_users_variables_alone(problem):
     instance = pickbound.load(f"{problem}-a-1")

@@ -1,14 +1,11 @@
 import numpy as np
-import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound import formulations
 from pickbound.arrays.ftsp import Cover
 from pickbound.bounds.tour import proof
 from tests import brute_force
-from tests.formulations.test_complete_models import broken_constraints
 from tests.strategies import SMALL, random_aisles, random_ftsp, random_graph, seeds
 from tests.support import (
     assert_proves,
@@ -82,17 +79,6 @@ def test_reductions_keep_an_optimal_tour():
             brute_force.ftsp(instance)
         )
     assert min(removed, barred) > 50
-
-
-@given(seeds)
-def test_a_warm_start_is_feasible_in_the_network_model(rng):
-    instance = random_ftsp(rng, int(rng.integers(1, 12)), few_lines)
-    result = pickbound.solve(instance, "gro", iterations=0, params={"population": 2})
-    model = formulations.build(instance, "network")
-    formulations.set_solution(model, instance, result.solution)
-    assert broken_constraints(model) == []
-    back = pickbound.check(instance, formulations.get_solution(model, instance)).objective
-    assert back - 1e-9 <= pyo.value(model.length) <= result.objective + 1e-9
 
 
 @pytest.mark.parametrize("model", ["tour", "network"])

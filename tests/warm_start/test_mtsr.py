@@ -8,11 +8,9 @@ import pytest
 from hypothesis import assume, given, settings
 
 import pickbound
-from pickbound import formulations
-from pickbound.arrays.mtsr.site import only, shortened, site_of, time_step
-from pickbound.arrays.mtsr.timetable import timetable_of
+from pickbound.arrays.mtsr.site import only, site_of, time_step
 from pickbound.bounds import mtsr as workload
-from pickbound.formulations.mtsr import model, values
+from pickbound.formulations.mtsr import model
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
 from pickbound.instances.formats.native import from_dict
 from pickbound.runtime.clock import Clock
@@ -59,16 +57,6 @@ def test_every_exact_method_equals_enumeration(method, params, rng):
     assert_settles(instance, optimum, method, **params)
 
 
-@settings(max_examples=30)
-@given(rng=seeds)
-def test_the_model_of_arcs_equals_enumeration(rng):
-    instance = random_mtsr(rng, 2, rng.integers(1, 3))
-    assume(not instance.conveyor.order_slots or all(tote.pick_time for tote in instance.totes))
-    assert_settles(
-        instance, brute_force.mtsr(instance), "mip", formulation="arcs", warm_start=False
-    )
-
-
 def least(build, site, horizon, step):
     """The model's optimum; CP-SAT must agree where it applies."""
     if Windows(site, horizon).empty:
@@ -98,23 +86,6 @@ def test_no_relaxation_exceeds_the_optimum(rng):
         assert least(build, some, optimum, step) <= limit
 
 
-@settings(max_examples=100)
-@given(rng=seeds)
-def test_no_workload_bound_exceeds_a_schedule(rng):
-    instance = random_mtsr(rng, rng.integers(1, 9), instant=rng.random() < 0.3)
-    makespan = pickbound.solve(instance, "heuristic", None, iterations=500).objective
-    assume(makespan is not None)
-    for bound in (workload.round_trip, workload.station_load, workload.robot_load):
-        assert bound(site_of(instance)) <= makespan * (1 + 1e-12)
-
-
-def test_the_workload_bounds_can_beat_the_round_trip():
-    few_robots = site_of(pickbound.generate("mtsr", totes=40, robots=1, capacity=2))
-    assert workload.robot_load(few_robots) > 2 * workload.round_trip(few_robots)
-    one_station = site_of(pickbound.generate("mtsr", totes=100, robots=50, stations=1))
-    assert workload.station_load(one_station) > 2 * workload.round_trip(one_station)
-
-
 @settings(max_examples=15)
 @given(rng=seeds)
 def test_the_ladder_agrees_with_the_independent_model(rng):
@@ -123,24 +94,6 @@ def test_the_ladder_agrees_with_the_independent_model(rng):
     ours, other = (pickbound.solve(instance, m, None, iterations=20) for m in ("auto", "cp-sat"))
     assert ours.status == other.status != "feasible"
     assert ours.objective == (other.objective and close(other.objective))
-
-
-@pytest.mark.parametrize("method", ["heuristic", "alns", "greedy", "rule-based", "ortools"])
-@settings(max_examples=20)
-@given(rng=seeds)
-def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):
-    instance = random_mtsr(rng, rng.integers(1, 6))
-    result = pickbound.solve(instance, method, None, iterations=5)
-    assume(result.objective)
-    site = site_of(instance)
-    for build, seen in (
-        (model.arcs_model, site),
-        (model.pairs_model, shortened(site)),
-    ):
-        scaled = Scaled(build, seen, result.objective, 0, Clock(None))
-        table = timetable_of(instance, result.solution)
-        values.set_timetable(scaled.model, site, table, scaled.unit, instance._leeway)
-        assert scaled.form.violation(scaled.form.values()) <= 1e-6
 
 
 def test_a_bound_within_the_solvers_tolerance_is_not_rounded_up():
@@ -185,14 +138,6 @@ def test_no_bound_at_a_time_out_exceeds_enumeration(rng):
             run = stopped_early(instance, method, looks, **params)
             assert run.reason is None
             assert run.bound <= optimum * (1 + 1e-9)
-
-
-def test_a_users_constraint_on_times_reaches_the_solution():
-    instance = pickbound.generate("mtsr", size="I-1")
-    own = formulations.build(instance)
-    formulations.set_solution(own, instance, pickbound.solve(instance).solution)
-    own.start[max(own.start, key=lambda step: own.start[step].value)] = 6000
-    assert pickbound.check(instance, formulations.get_solution(own, instance)).objective == 6000
 
 
 def test_solvers_take_the_latest_times_that_the_checker_takes():

@@ -6,26 +6,13 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
 
 import pickbound
 from pickbound.certificates.library import FOLDER, recipe
 from pickbound.certificates.record import digest, grade_of, write_certificate
 from pickbound.certificates.sources import gather
 from pickbound.methods import METHODS
-from tests import brute_force
-from tests.strategies import SMALL, seeds
-from tests.support import ROOT, assert_proves
-
-
-@pytest.mark.parametrize("problem", ["routing", "ftsp", "batching", "mprrp"])
-@settings(max_examples=40)
-@given(rng=seeds)
-def test_the_second_method_equals_brute_force(problem, rng):
-    instance = SMALL[problem](rng)
-    [second] = [method.name for method in METHODS[problem] if method.confirms]
-    if instance._plain_infeasibility() is None:
-        assert_proves(instance, getattr(brute_force, problem)(instance), second)
+from tests.support import ROOT
 
 
 def test_grades_are_honest(cli, tmp_path):

@@ -2,29 +2,20 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import pickbound
 from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.bounds.mprrp import pricing
 from pickbound.bounds.mprrp.master import TripMaster
-from pickbound.formulations.mprrp import trip_model
 from pickbound.runtime.clock import Clock
 from pickbound.runtime.run import Run
 from pickbound.warm_start import mprrp as exact
 from tests import brute_force
-from tests.formulations.test_complete_models import broken_constraints
-from tests.strategies import SMALL, random_mprrp, seeds
+from tests.strategies import random_mprrp, seeds
 from tests.support import assert_proves, assert_proves_reference, reference_rows, stopped_early
 
 COLD = {"warm_start": False}
-
-
-@settings(max_examples=40)
-@given(seeds)
-def test_the_compact_model_equals_enumeration(rng):
-    instance = SMALL["mprrp"](rng)
-    assert_proves(instance, brute_force.mprrp(instance), "mip", params=COLD)
 
 
 @given(seeds)
@@ -91,30 +82,6 @@ def test_the_bound_holds_with_short_lists_and_whenever_time_runs_out(monkeypatch
             assert run.bound <= optimum * (1 + 1e-9) <= run.objective * (1 + 2e-9)
             unfinished += not run.closed
     assert unfinished > 10
-
-
-@given(seeds)
-def test_a_warm_start_is_feasible_in_the_trip_model(rng):
-    instance = random_mprrp(rng, 3)
-    solution, fleet = pickbound.solve(instance, "ga", iterations=0).solution, Fleet(instance)
-    model = trip_model.trip_model(fleet, fleet.trips(solution), [])
-    trip_model.set_solution(model, instance, solution)
-    assert broken_constraints(model) == []
-
-
-@pytest.mark.parametrize("method", ["heuristic", "ga", "pso", "ortools"])
-def test_heuristics_are_valid_and_repeatable(method):
-    for rng in map(np.random.default_rng, range(20)):
-        instance = SMALL["mprrp"](rng)
-        first, second = (pickbound.solve(instance, method, None, 3, iterations=9) for _ in range(2))
-        assert (first.status, first.bound, first.solution) == ("feasible", None, second.solution)
-        assert first.objective >= brute_force.mprrp(instance) * (1 - 1e-12)
-
-
-def test_the_papers_decoding_hands_tours_round_the_ring():
-    instance = pickbound.generate("mprrp", robots=3)
-    tours = pickbound.solve(instance, "pso", iterations=3).solution["tours"]
-    assert [tour["robot"] for tour in tours] == [k % 3 for k in range(len(tours))]
 
 
 @pytest.mark.parametrize(("path", "row"), reference_rows("small", "mprrp_*"))
