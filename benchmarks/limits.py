@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import pickbound
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 
 EXAMPLE = str(Path(__file__).parents[1] / "examples" / "routing.json")
 
@@ -70,7 +70,7 @@ def solve_compiled(instance: pickbound.Instance, method: str, limit: float) -> p
 def time_limits() -> None:
     for instance in large_instances():
         overruns = {}
-        for method in METHODS[instance.problem]:
+        for method in PROBLEMS[instance.problem].methods:
             for limit in (0.5, 3):
                 try:
                     result = solve_compiled(instance, method.name, limit)

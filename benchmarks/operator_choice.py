@@ -15,7 +15,7 @@ from scipy.stats import wilcoxon
 import pickbound
 from pickbound.heuristics.mtsr.alns import search_with
 from pickbound.heuristics.mtsr.policy import SHIPPED, read_policy
-from pickbound.methods import find
+from pickbound.problems import find_method
 from pickbound.runtime.run import Run
 
 
@@ -59,7 +59,9 @@ def inference_share(policy: str) -> float:
         return action
 
     instance = pickbound.generate("mtsr", size="IV-4")
-    settings = {p.name: p.default for p in find("mtsr", "h-alns").parameters if p.name != "policy"}
+    settings = {
+        p.name: p.default for p in find_method("mtsr", "h-alns").parameters if p.name != "policy"
+    }
     search_with(timed, instance, run := Run(instance), **settings)
     return spent / run.clock.elapsed
 

@@ -4,111 +4,31 @@ The names in ``__all__``, and in that of ``formulations`` and ``training``, are 
 change. They load on first use, so that ``pickbound --help`` does not wait for NumPy.
 """
 
+import ast
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 from pickbound.version import VERSION
 
-__version__ = VERSION
-
-if TYPE_CHECKING:
-    from pickbound import formulations
-    from pickbound.api import check, read_result, solve, write
-    from pickbound.certificates.certify import certify
-    from pickbound.certificates.library import library, load
-    from pickbound.certificates.record import Certificate, read_certificate
-    from pickbound.certificates.sources import sweep
-    from pickbound.certificates.verify import verify
-    from pickbound.instances.base import Instance, Verdict
-    from pickbound.instances.batching import BatchingInstance
-    from pickbound.instances.errors import InputError
-    from pickbound.instances.formats import read
-    from pickbound.instances.ftsp import FtspInstance
-    from pickbound.instances.generators import generate
-    from pickbound.instances.layouts import AislesLayout, GraphLayout, MatrixLayout, ShelvesLayout
-    from pickbound.instances.mprrp import MprrpInstance
-    from pickbound.instances.mtsr import MtsrInstance
-    from pickbound.instances.routing import RoutingInstance
-    from pickbound.picking import Saving, pick_list, saving
-    from pickbound.plots.picture import plot
-    from pickbound.runtime.result import Progress, Result
-    from pickbound.studies.bench import bench
-    from pickbound.studies.study import Study, read_study
-    from pickbound.tables.importing import from_tables, split_tables
-
-__all__ = [
-    "AislesLayout",
-    "BatchingInstance",
-    "Certificate",
-    "FtspInstance",
-    "GraphLayout",
-    "InputError",
-    "Instance",
-    "MatrixLayout",
-    "MprrpInstance",
-    "MtsrInstance",
-    "Progress",
-    "Result",
-    "RoutingInstance",
-    "Saving",
-    "ShelvesLayout",
-    "Study",
-    "Verdict",
-    "bench",
-    "certify",
-    "check",
-    "formulations",
-    "from_tables",
-    "generate",
-    "library",
-    "load",
-    "pick_list",
-    "plot",
-    "read",
-    "read_certificate",
-    "read_result",
-    "read_study",
-    "saving",
-    "solve",
-    "split_tables",
-    "sweep",
-    "verify",
-    "write",
-]
-
+_STUB = ast.parse(Path(__file__).with_suffix(".pyi").read_bytes())
 _HOMES = {
-    "plots.picture": ("plot",),
-    "picking": ("Saving", "pick_list", "saving"),
-    "tables.importing": ("from_tables", "split_tables"),
-    "studies.study": ("Study", "read_study"),
-    "studies.bench": ("bench",),
-    "certificates.verify": ("verify",),
-    "certificates.sources": ("sweep",),
-    "certificates.record": ("Certificate", "read_certificate"),
-    "certificates.library": ("library", "load"),
-    "certificates.certify": ("certify",),
-    "api": ("check", "read_result", "solve", "write"),
-    "instances.base": ("Instance", "Verdict"),
-    "instances.batching": ("BatchingInstance",),
-    "instances.errors": ("InputError",),
-    "instances.formats": ("read",),
-    "instances.ftsp": ("FtspInstance",),
-    "instances.generators": ("generate",),
-    "instances.layouts": ("AislesLayout", "GraphLayout", "MatrixLayout", "ShelvesLayout"),
-    "instances.mprrp": ("MprrpInstance",),
-    "instances.mtsr": ("MtsrInstance",),
-    "instances.routing": ("RoutingInstance",),
-    "runtime.result": ("Progress", "Result"),
+    alias.name: line.module
+    for line in _STUB.body
+    if isinstance(line, ast.ImportFrom)
+    for alias in line.names
 }
+
+__all__ = sorted(_HOMES)
+__version__ = VERSION
 
 
 def __getattr__(name: str) -> Any:
-    if name == "formulations":
-        return import_module("pickbound.formulations")
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"pickbound.{module}"), name)
-    raise AttributeError(f"module 'pickbound' has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pickbound' has no attribute {name!r}")
+    if _HOMES[name] == __name__:
+        return import_module(f"{__name__}.{name}")
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -6,13 +6,13 @@ from contextlib import suppress
 from os import PathLike
 from typing import Any
 
-from pickbound import methods
 from pickbound.instances import fields
 from pickbound.instances.base import Instance, Verdict, judge, require_instance
 from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats.files import read_text, write_text
 from pickbound.instances.formats.json_text import format_json, parse_json
 from pickbound.instances.parameters import settle
+from pickbound.problems import find_method
 from pickbound.runtime.clock import Clock, OutOfTime
 from pickbound.runtime.result import Progress, Result
 from pickbound.runtime.run import Run
@@ -63,7 +63,7 @@ def solve(
     unlimited = time_limit is None or time_limit == math.inf
     time_limit = None if unlimited else fields.non_negative(time_limit, "time limit")
     clock = Clock(time_limit)
-    chosen = methods.find(instance.problem, method)
+    chosen = find_method(instance.problem, method)
     settings = settle(chosen.parameters, params or {}, f"method {chosen.name}")
     seed = fields.whole(seed, "seed")
     iterations = None if iterations is None else fields.whole(iterations, "iterations")
@@ -93,14 +93,13 @@ def solve(
         bound_source=None if bound is None else run.bound_source,
         reason=run.reason,
         stopped=None if run.closed else cut_short,
-        policy=getattr(instance, "policy", None),
-        energy=None if run.solution is None else instance._energy(run.solution),
         time_limit=time_limit,
         iterations=iterations,
         params=settings,
         trace=tuple(run.trace),
         details=run.details,
         versions=libraries,
+        **instance._result_fields(run.solution),
     )
 
 

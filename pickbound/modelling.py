@@ -11,19 +11,10 @@ from typing import TYPE_CHECKING, Any
 from pickbound.instances.base import Instance, Solution, judge, require_instance
 from pickbound.instances.errors import InputError, unknown
 from pickbound.instances.formats.files import check_writable, replacing
+from pickbound.problems import PROBLEMS
 
 if TYPE_CHECKING:
     import pyomo.environ as pyo
-
-
-_FORMULATIONS = {
-    "routing": {"tour": "formulations.routing"},
-    "ftsp": {"tour": "formulations.ftsp.tour_model", "network": "formulations.ftsp.network_values"},
-    "batching": {"partition": "bounds.batching.full_model"},
-    "mprrp": {"compact": "formulations.mprrp.compact"},
-    "mtsr": {"arcs": "formulations.mtsr.values"},
-}
-"""By problem and by the model's name, the default first: the module with these three functions."""
 
 
 def build(instance: Instance, formulation: str | None = None) -> "pyo.ConcreteModel":
@@ -88,7 +79,7 @@ def get_solution(model: "pyo.ConcreteModel", instance: Instance) -> Solution:
 
 def _module(instance: Instance, formulation: str | None) -> ModuleType:
     require_instance(instance)
-    modules = _FORMULATIONS[instance.problem]
+    modules = PROBLEMS[instance.problem].formulations
     if formulation is not None and formulation not in modules:
         raise InputError(unknown(f"{instance.problem} formulation", formulation, modules))
     return import_module(f"pickbound.{modules[formulation or next(iter(modules))]}")

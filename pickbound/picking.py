@@ -18,6 +18,8 @@ from pickbound.instances.mprrp import MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.routing import RoutingInstance, closed_length, stops_of
 from pickbound.instances.schedule_rules import Schedule
+from pickbound.problems import PROBLEMS
+from pickbound.problems.declaration import resolve
 from pickbound.runtime.result import Result
 from pickbound.tables.tours import read_tours
 
@@ -29,7 +31,7 @@ _SOLUTION_FILES = (".json", ".tour", ".sol")
 def pick_list(instance: Instance, solution: Candidate) -> list[Row]:
     """A row for each pick, in walking order. Stop 0 is the depot; ``walked`` counts from it."""
     plain = initial_solution(instance, solution, "the solution")
-    return list(_ROWS[instance.problem](instance, plain))
+    return list(resolve(PROBLEMS[instance.problem].pick_list)(instance, plain))
 
 
 def _stops(instance: Instance, tour: Sequence[str]) -> Iterator[Row]:
@@ -54,14 +56,14 @@ def _itemiser(instance: Instance, *keys: str) -> Callable[[Row], list[Row]]:
     return lambda row: [row | line for line in found.get(tuple(row[key] for key in keys), [blank])]
 
 
-def _routing(instance: RoutingInstance, solution: Solution) -> Iterator[Row]:
+def routing_rows(instance: RoutingInstance, solution: Solution) -> Iterator[Row]:
     lines, itemised = Counter(instance.picks), _itemiser(instance, "location")
     for stop in _stops(instance, solution["tour"]):
         if lines[stop["location"]]:
             yield from itemised(stop | {"lines": lines[stop["location"]]})
 
 
-def _ftsp(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
+def ftsp_rows(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
     picks = defaultdict(list)
     for pick in solution["picks"]:
         picks[pick["location"]].append(pick)
@@ -69,7 +71,7 @@ def _ftsp(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
         yield from (stop | pick for pick in picks[stop["location"]])
 
 
-def _batching(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
+def batching_rows(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
     itemised = _itemiser(instance, "location", "order")
     for number, batch in enumerate(solution["batches"], start=1):
         lines: dict[str, Counter[str]] = defaultdict(Counter)
@@ -81,7 +83,7 @@ def _batching(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
                 yield from itemised({"batch": number, **stop, "order": order, "lines": count})
 
 
-def _mprrp(instance: MprrpInstance, solution: Solution) -> Iterator[Row]:
+def mprrp_rows(instance: MprrpInstance, solution: Solution) -> Iterator[Row]:
     for number, tour in enumerate(solution["tours"], start=1):
         _, *stops = _stops(instance, [pick["location"] for pick in tour["picks"]])
         for stop, pick in zip(stops, tour["picks"], strict=True):
@@ -89,7 +91,7 @@ def _mprrp(instance: MprrpInstance, solution: Solution) -> Iterator[Row]:
             yield {"tour": number, "robot": tour["robot"], **stop, "product": product, **pick}
 
 
-def _mtsr(instance: MtsrInstance, solution: Solution) -> Iterator[Row]:
+def mtsr_rows(instance: MtsrInstance, solution: Solution) -> Iterator[Row]:
     schedule = Schedule(instance, solution)
     for robot, route in enumerate(schedule.routes):
         for number, task in enumerate(route, start=1):
@@ -99,15 +101,6 @@ def _mtsr(instance: MtsrInstance, solution: Solution) -> Iterator[Row]:
                 "location": schedule.location(task),
                 **task._asdict(),
             }
-
-
-_ROWS: dict[str, Any] = {
-    "routing": _routing,
-    "ftsp": _ftsp,
-    "batching": _batching,
-    "mprrp": _mprrp,
-    "mtsr": _mtsr,
-}
 
 
 @dataclass(frozen=True)

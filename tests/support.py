@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import pickbound
-from pickbound import methods
 from pickbound.instances.parameters import settle
+from pickbound.problems import find_method
 from pickbound.runtime.clock import Clock, OutOfTime
 from pickbound.runtime.run import Run
 
@@ -72,7 +72,7 @@ class CountingClock(Clock):
 
 def stopped_early(instance, method, looks, iterations=None, **params):
     """The run of a method whose time ends at its `looks`-th look at the clock."""
-    chosen = methods.find(instance.problem, method)
+    chosen = find_method(instance.problem, method)
     run = Run(instance, CountingClock(looks), iterations=iterations)
     with run.clock.running():
         try:

@@ -5,11 +5,11 @@ import pytest
 
 import pickbound
 from pickbound import InputError
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests.support import ROOT
 
 INSTANCE = pickbound.generate("routing", layout="L1", picks=20)
-ALL_METHODS = [(problem, method) for problem, table in METHODS.items() for method in table]
+ALL_METHODS = [(problem, method) for problem in PROBLEMS for method in PROBLEMS[problem].methods]
 
 
 def test_every_public_name_exists():

@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 import pickbound
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,10 +25,12 @@ def test_examples_run_and_print_what_they_say(page, tmp_path, cli, capsys):
             assert outcome.code == 0, outcome.err
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_problems_page_names_its_methods(problem):
     text = (ROOT / "docs" / f"{problem}.md").read_text(encoding="utf-8")
-    assert [method.name for method in METHODS[problem] if f"`{method.name}`" not in text] == []
+    assert [
+        method.name for method in PROBLEMS[problem].methods if f"`{method.name}`" not in text
+    ] == []
 
 
 def test_the_api_page_has_every_public_name():

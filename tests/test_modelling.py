@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound import formulations
-from pickbound.methods import METHODS
 from pickbound.modelling import export
+from pickbound.problems import PROBLEMS
 from pickbound.runtime.clock import Clock
 from pickbound.solvers.highs import Mip
 from pickbound.solvers.linear_form import LinearForm
@@ -25,7 +25,7 @@ def broken_constraints(model):
     return broken + [row.name for row in rows if row.slack() < -1e-7]
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 @given(rng=seeds)
 def test_a_warm_start_is_feasible_in_the_model(problem, rng):
     instance = SMALL[problem](rng)
@@ -44,7 +44,7 @@ def test_a_warm_start_is_feasible_in_the_model(problem, rng):
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 @settings(max_examples=15)
 @given(rng=seeds)
 def test_an_exported_model_has_the_optimum(problem, suffix, rng, tmp_path):
@@ -61,7 +61,7 @@ def test_an_exported_model_has_the_optimum(problem, suffix, rng, tmp_path):
         assert solver.getObjectiveValue() == pytest.approx(result.objective, rel=1e-6, abs=1e-5)
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_warm_start_leaves_the_users_variables_alone(problem):
     instance = pickbound.load(f"{problem}-a-1")
     solution, model = pickbound.library()[f"{problem}-a-1"].solution, formulations.build(instance)

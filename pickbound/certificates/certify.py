@@ -5,7 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickbound import methods
 from pickbound.api import solve, write
 from pickbound.certificates.record import (
     GRADES,
@@ -26,6 +25,7 @@ from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats import read
 from pickbound.instances.formats.files import distinct_stems, make_folder, read_text, write_text
+from pickbound.problems import PROBLEMS
 from pickbound.runtime.result import Result
 
 
@@ -105,7 +105,7 @@ def _merit(certificate: Certificate) -> tuple[int, float]:
 def examine(name: str, instance: Instance, time_limit: float | None) -> Certificate:
     first = _solved(instance, "auto", time_limit)
     results, evidence = [first], [_evidence(first)]
-    second = next(method for method in methods.METHODS[instance.problem] if method.confirms)
+    second = next(method for method in PROBLEMS[instance.problem].methods if method.confirms)
     if instance._plain_infeasibility() is None:  # else both would only repeat one argument
         try:
             results.append(_solved(instance, second.name, time_limit))

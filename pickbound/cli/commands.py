@@ -23,7 +23,7 @@ from pickbound.cli.options import (
     read_instance,
     under,
 )
-from pickbound.instances.errors import InputError, in_file, unknown
+from pickbound.instances.errors import InputError, in_file
 
 app = typer.Typer(
     add_completion=False,
@@ -235,11 +235,9 @@ def methods(
     as_json: Json = False,
 ) -> None:
     """List the methods, the generators and their parameters."""
-    from pickbound.methods import METHODS
+    from pickbound.problems import PROBLEMS
 
-    if problem is not None and problem not in METHODS:
-        raise InputError(unknown("problem", problem, METHODS))
-    catalogue = output.catalogue([problem] if problem else list(METHODS))
+    catalogue = output.catalogue(list(PROBLEMS) if problem is None else [problem])
     print(json.dumps(catalogue) if as_json else output.catalogue_text(catalogue))
 
 

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from pickbound.instances.parameters import Parameter
 
 _STOPPED = {"time_limit": " (time limit reached)", "interrupt": " (interrupted)", None: ""}
-_MOST_SHOWN = 60
 
 
 def number(value: float | None) -> str:
@@ -40,48 +39,15 @@ def summary(result: "Result") -> str:
 
 
 def _solution_rows(result: "Result") -> Iterator[tuple[str, str]]:
+    from pickbound.problems import PROBLEMS
+    from pickbound.problems.declaration import resolve
+
     if "policy_length" in result.details:
         yield "walked", f"{number(result.details['policy_length'])} by the letter of the policy"
     if result.policy not in (None, "optimal"):
         yield "policy", str(result.policy)
-    solution = result.solution or {}
-    if "tour" in solution:
-        yield "tour", _listed(solution["tour"])
-    for row in result.energy or ():
-        parts = ", ".join(f"{part} {row[part]:.6g}" for part in ("moving", "lifting", "waiting"))
-        yield f"robot {row['robot']}", f"{row['tours']} tours; {parts}"
-    if "stations" in solution:
-        yield "stations", _listed([f"{o} at {p}" for o, p in solution["stations"].items()], ", ")
-    for robot, tasks in enumerate(solution.get("robots", [])[:_MOST_SHOWN]):
-        yield f"robot {robot}", _listed([f"{task['action']} {task['tote']}" for task in tasks])
-    for key, (label, describe) in _PARTS.items():
-        parts = solution.get(key, [])
-        yield from ((label, describe(part)) for part in parts[:_MOST_SHOWN])
-        if len(parts) > _MOST_SHOWN:
-            yield label, f"... ({len(parts)} in all; see --json)"
-
-
-_PARTS: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "picks": (
-        "pick",
-        lambda p: f"{p['quantity']} of {_listed([p['product']])} at {_listed([p['location']])}",
-    ),
-    "tours": (
-        "tour",
-        lambda t: (
-            f"robot {t['robot']}: "
-            + _listed([f"{p['quantity']} at {p['location']}" for p in t["picks"]])
-        ),
-    ),
-    "batches": ("batch", lambda batch: _listed(batch["orders"], ", ")),
-}
-
-
-def _listed(ids: list[str], joint: str = " > ") -> str:
-    shown = [printable(name) for name in ids[:_MOST_SHOWN]]
-    if len(ids) > len(shown):
-        shown.append(f"... ({len(ids)} in all; see --json)")
-    return joint.join(shown) or "(no stops)"
+    if result.solution is not None:
+        yield from resolve(PROBLEMS[result.problem].summary)(result.solution, result)
 
 
 def printable(text: str) -> str:
@@ -125,7 +91,7 @@ def verdict(found: "Verdict", candidate: Any, instance: "Instance") -> str:
 
 def catalogue(problems: list[str]) -> dict[str, Any]:
     from pickbound.instances.generators import GENERATORS
-    from pickbound.methods import METHODS
+    from pickbound.problems import find_problem
 
     def described(parameters: "tuple[Parameter, ...]") -> list[dict[str, Any]]:
         keys = ("name", "default", "help", "choices")
@@ -140,9 +106,9 @@ def catalogue(problems: list[str]) -> dict[str, Any]:
                     "proves": method.proves,
                     "parameters": described(method.parameters),
                 }
-                for method in METHODS[problem]
+                for method in find_problem(problem).methods
             ],
-            "generator": described(GENERATORS[problem][1]),
+            "generator": described(GENERATORS[problem].PARAMETERS),
         }
         for problem in problems
     }

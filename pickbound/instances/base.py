@@ -75,9 +75,9 @@ class Instance(ABC):
         """Why there is no solution, where that can be seen without a search."""
         return None
 
-    def _energy(self, solution: Mapping[str, Any]) -> list[dict[str, Any]] | None:
-        """A valid solution's energy by robot, for the problem that has any."""
-        return None
+    def _result_fields(self, solution: Solution | None) -> dict[str, Any]:
+        """The fields of a `Result` that only this problem fills."""
+        return {}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self._identity() == other._identity()

@@ -84,6 +84,9 @@ class BatchingInstance(Instance):
         policy = {} if self.policy == "optimal" else {"policy": self.policy}
         return {"capacity": plain(self.capacity), **policy, "orders": orders}
 
+    def _result_fields(self, solution: Solution | None) -> dict[str, Any]:
+        return {"policy": self.policy}
+
     def _plain_infeasibility(self) -> str | None:
         large = [order for order in self.orders if self._units[order.id] > self._room]
         if not large:

@@ -127,6 +127,9 @@ class MprrpInstance(Instance):
                 stops.append((cell, fields.whole(quantity, f"{here}.quantity")))
             yield place, robot, stops
 
+    def _result_fields(self, solution: Solution | None) -> dict[str, Any]:
+        return {} if solution is None else {"energy": self._energy(solution)}
+
     def _energy(self, solution: Mapping[str, Any]) -> list[dict[str, Any]]:
         """For each robot, its number of tours and the three parts of its energy."""
         walks: list[list[str]] = [[self.layout.depot] for _ in self.robots]

@@ -1,6 +1,5 @@
 """The picture of an instance or of a solve."""
 
-from collections.abc import Callable
 from os import PathLike
 from typing import Any
 
@@ -9,18 +8,12 @@ from matplotlib.figure import Figure
 from pickbound.api import Candidate, check, initial_solution
 from pickbound.instances.base import Instance, require_instance
 from pickbound.instances.errors import InputError, unknown
-from pickbound.plots import gantt, maps, shelves
 from pickbound.plots.progress import progress
 from pickbound.plots.style import check_target, save, short, styled
+from pickbound.problems import PROBLEMS
+from pickbound.problems.declaration import resolve
 from pickbound.runtime.result import Result, relative_gap
 
-_PICTURES: dict[str, tuple[Callable[[Any, Any], Figure], str]] = {
-    "routing": (maps.tour, "length"),
-    "ftsp": (maps.tour, "length"),
-    "batching": (maps.batches, "length"),
-    "mprrp": (shelves.robot_tours, "energy"),
-    "mtsr": (gantt.gantt, "makespan"),
-}
 KINDS = ("solution", "progress")
 
 
@@ -44,19 +37,19 @@ def plot(
         raise InputError(unknown("kind", kind, KINDS))
     if path is not None:
         check_target(path)
-    draw, measure = _PICTURES[instance.problem]
+    problem = PROBLEMS[instance.problem]
     empty = result is None or (isinstance(result, Result) and result.solution is None)
     solution = (
         None if result is None or empty else initial_solution(instance, result, "the solution")
     )
     with styled():
         if kind == "solution":
-            figure = draw(instance, solution)
+            figure = resolve(problem.picture)(instance, solution)
         elif isinstance(result, Result):
-            figure = progress(result, measure.capitalize())
+            figure = progress(result, problem.measure.capitalize())
         else:
             raise InputError("a picture of the progress needs a result")
-        figure.suptitle(_title(instance, result, solution, measure), fontsize=10)
+        figure.suptitle(_title(instance, result, solution, problem.measure), fontsize=10)
     if path is not None:
         save(figure, path)
     return figure

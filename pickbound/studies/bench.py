@@ -10,12 +10,12 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from pickbound import methods as known_methods
 from pickbound.certificates.record import digest, instance_digest
 from pickbound.certificates.sources import Entry, Source, gather
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError
 from pickbound.instances.formats.files import make_folder
+from pickbound.problems import find_method
 from pickbound.runtime.versions import versions
 from pickbound.studies import store
 from pickbound.studies.entrants import Entrant, Folder, Function, Own, entrants_of
@@ -219,7 +219,7 @@ def _wanted(
     suits = {e.label: list(filter(e.takes, problems)) for e in entrants}
     for entrant in entrants:
         if not suits[entrant.label]:
-            known_methods.find(problems[0], str(entrant.method))  # for its message
+            find_method(problems[0], str(entrant.method))  # for its message
         if isinstance(entrant.start, Folder):
             _check_solutions(entries, entrant.start, warm_start=entrant.method is not None)
     return {

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from pickbound import methods
 from pickbound.certificates.sources import Entry, is_instance
 from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats import read_solution
 from pickbound.instances.formats.files import read_bytes
 from pickbound.instances.parameters import settle
+from pickbound.problems import find_method
 from pickbound.studies.fingerprint import fingerprint
 from pickbound.studies.user_code import module_name, travelling
 
@@ -122,7 +122,7 @@ class Entrant:
         if self.method is None:
             return True
         try:
-            method = methods.find(problem, self.method)
+            method = find_method(problem, self.method)
         except InputError:
             return False
         settle(method.parameters, self.params, f"method {method.name}")

@@ -11,15 +11,13 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from pickbound import methods
 from pickbound.api import check, initial_solution, solve
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError
 from pickbound.instances.generators import generate
+from pickbound.problems import PROBLEMS, find_method
 
 Outcome = dict[str, Any]
-
-_WARM_UP = {"batching": {"orders": 12}, "ftsp": {"products": 5}, "mprrp": {"products": 3}}
 
 
 @dataclass(frozen=True)
@@ -44,10 +42,10 @@ def failure(status: str, message: str, seconds: float | None = None) -> Outcome:
 def warm_up(problem: str, method: str | None) -> None:
     """Load libraries and kernels, so that the first run of a worker is not the slowest."""
     if method is not None:
-        if methods.find(problem, method).proves and (problem, method) != ("routing", "dp"):
+        if find_method(problem, method).proves and (problem, method) != ("routing", "dp"):
             import pyomo.environ  # noqa: F401
         with suppress(InputError):
-            solve(generate(problem, **_WARM_UP.get(problem, {})), method, 0.3, iterations=2)
+            solve(generate(problem, **PROBLEMS[problem].warm_up), method, 0.3, iterations=2)
 
 
 def carry_out(task: Task) -> Outcome:

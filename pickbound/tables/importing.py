@@ -8,6 +8,8 @@ from typing import Any
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.problems import find_problem
+from pickbound.problems.declaration import resolve
 from pickbound.tables.distances import layout_of
 from pickbound.tables.export import Export
 from pickbound.tables.floors import Floor, FloorOptions, is_table, read_floor
@@ -15,7 +17,7 @@ from pickbound.tables.headers import folded
 from pickbound.tables.options import TABLES, Options, read_columns, read_sheets, scoped
 from pickbound.tables.parts import groups
 from pickbound.tables.places import PLACE_FIELDS
-from pickbound.tables.problems import NEEDS
+from pickbound.tables.problems import Needs
 from pickbound.tables.table import Table, check_choices, check_header
 
 
@@ -97,8 +99,7 @@ def split_tables(
     only
         The one part that is wanted.
     """
-    if problem not in NEEDS:
-        raise InputError(unknown("problem", problem, NEEDS))
+    needs: Needs = resolve(find_problem(problem).tables)
     if decimal not in (None, ".", ","):
         raise InputError(unknown("decimal mark", decimal, [".", ","]))
     chosen, sheets = read_columns(columns, TABLES), read_sheets(sheet)
@@ -108,7 +109,7 @@ def split_tables(
     rows = {key: str(value) for key, value in fields.keyed(where or {}, "where").items()}
     options = Options(chosen, decimal, encoding, where=rows, ignore=set(map(folded, ignored)))
     sources = {"orders": orders, "stock": stock, "locations": locations, "items": items}
-    tables = _tables(problem, sources, by, options, sheets)
+    tables = _tables(needs, sources, by, options, sheets)
     depot = None if depot is None else fields.identifier(depot, "depot")
     if is_table(layout):
         layout, edges = layout_of(layout, depot, options.of("layout", sheets))
@@ -119,18 +120,18 @@ def split_tables(
         check_header(header, label, tables, "--ignore" if header in ignored else "--where")
     by_grid = any(h and key.endswith(("aisle", "position")) for key, h in chosen.items())
     floor = _floor(
-        problem, keys, source, tables, FloorOptions(depot, address, along, nearest_edge, by_grid)
+        needs, keys, source, tables, FloorOptions(depot, address, along, nearest_edge, by_grid)
     )
     given = {"capacity": capacity, "robots": robots, "size_by": size_by}
     settings |= {key: value for key, value in given.items() if value is not None}
-    export = Export(floor, tables, NEEDS[problem].stock_required[0], by == "day", settings)
+    export = Export(floor, tables, needs.stock_required[0], by == "day", settings)
     whole = Path(orders).stem if isinstance(orders, str | PathLike) else "orders"
     parts = groups(tables["orders"], by, whole)
     if only is not None and only not in parts:
         raise InputError(unknown(chosen.get(str(by), str(by)), only, parts), "--only")
     with in_file(source) if settings.keys() - given.keys() else in_file(""):
         instances = {
-            name: NEEDS[problem].build(export, export.begin(name, parts[name]), name)
+            name: needs.build(export, export.begin(name, parts[name]), name)
             for name in (parts if only is None else [only])
         }
     _check_used(problem, chosen, tables)
@@ -139,9 +140,9 @@ def split_tables(
 
 
 def _tables(
-    problem: str, sources: dict[str, Any], by: str | None, options: Options, sheets: dict[str, str]
+    needs: Needs, sources: dict[str, Any], by: str | None, options: Options, sheets: dict[str, str]
 ) -> dict[str, Table]:
-    needs, joined = NEEDS[problem], sources["stock"] is not None and problem != "mtsr"
+    joined = sources["stock"] is not None and needs.stock_required[0] == "product"
     wanted = {
         "orders": (
             (*needs.required, *filter(None, [by])),
@@ -164,9 +165,9 @@ def _tables(
 
 
 def _floor(
-    problem: str, keys: dict[str, Any], source: str, tables: dict[str, Table], how: FloorOptions
+    needs: Needs, keys: dict[str, Any], source: str, tables: dict[str, Table], how: FloorOptions
 ) -> Floor:
-    placing = ("locations", *["orders"] * ("location" in NEEDS[problem].optional), "stock")
+    placing = ("locations", *["orders"] * ("location" in needs.optional), "stock")
     floor = Floor(keys, source, [tables[label] for label in placing if label in tables], how)
     places = tables.get("locations")
     if places is not None and not floor.places.has_points(places) and how.address is None:

@@ -158,16 +158,14 @@ class Needs(NamedTuple):
 
 
 _TIMES = (*PLACE_FIELDS, *Tote._fields[2:])
-NEEDS = {
-    "routing": Needs(_routing, (), PLACE_FIELDS),
-    "batching": Needs(_batching, ("order",), (*PLACE_FIELDS, "size", "quantity")),
-    "ftsp": Needs(_ftsp, ("product",), ("quantity",), ("product", "stock")),
-    "mprrp": Needs(
-        _mprrp,
-        ("product",),
-        ("quantity", "weight", "size"),
-        ("product", "stock"),
-        ("location", "weight"),
-    ),
-    "mtsr": Needs(_mtsr, ("order", "tote"), _TIMES, ("tote",), _TIMES),
-}
+ROUTING = Needs(_routing, (), PLACE_FIELDS)
+BATCHING = Needs(_batching, ("order",), (*PLACE_FIELDS, "size", "quantity"))
+FTSP = Needs(_ftsp, ("product",), ("quantity",), ("product", "stock"))
+MPRRP = Needs(
+    _mprrp,
+    ("product",),
+    ("quantity", "weight", "size"),
+    ("product", "stock"),
+    ("location", "weight"),
+)
+MTSR = Needs(_mtsr, ("order", "tote"), _TIMES, ("tote",), _TIMES)

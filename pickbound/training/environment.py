@@ -7,7 +7,6 @@ import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
-from pickbound import methods
 from pickbound.arrays.mtsr.site import site_of
 from pickbound.heuristics.mtsr.alns import Alns
 from pickbound.heuristics.mtsr.features import FEATURES, observe
@@ -17,6 +16,7 @@ from pickbound.instances.errors import InputError, shown, unknown
 from pickbound.instances.generators import generate
 from pickbound.instances.generators.mtsr import CLASSES
 from pickbound.instances.mtsr import MtsrInstance
+from pickbound.problems import find_method
 
 SIZES = ("I-9", "II-1", "II-3", "II-5", "II-7", "II-9", "IV-1", "IV-3", "IV-5")
 
@@ -51,7 +51,7 @@ class AlnsEnv(gymnasium.Env):
             if isinstance(each, MtsrInstance) and (reason := each._plain_infeasibility()):
                 raise InputError(f"an instance is infeasible: {reason}")
         self._iterations = fields.whole(iterations, "iterations", least=1)
-        defaults = {p.name: p.default for p in methods.find("mtsr", "alns").parameters}
+        defaults = {p.name: p.default for p in find_method("mtsr", "alns").parameters}
         self._settings: dict[str, Any] = {k: defaults[k] for k in ("removal", "heat", "chill")}
         self.observation_space = gymnasium.spaces.Box(-1, 1, (len(FEATURES),), np.float32)
         self.action_space = gymnasium.spaces.Discrete(len(ACTIONS))

@@ -11,7 +11,7 @@ import pickbound
 from pickbound.certificates.library import FOLDER, recipe
 from pickbound.certificates.record import digest, grade_of, write_certificate
 from pickbound.certificates.sources import gather
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests.support import ROOT
 
 
@@ -117,7 +117,7 @@ def test_certify_resumes_and_leaves_a_sound_folder_at_every_step(tmp_path):
 
 def test_the_library_is_confirmed_and_verifies_without_a_solver():
     certificates = pickbound.library()
-    assert Counter(c.problem for c in certificates.values()) == dict.fromkeys(METHODS, 20)
+    assert Counter(c.problem for c in certificates.values()) == dict.fromkeys(PROBLEMS, 20)
     assert {certificate.grade for certificate in certificates.values()} == {"confirmed"}
     assert [pickbound.load(instance.name) for instance in recipe()] == recipe()
     blocked = "import sys; sys.modules.update(highspy=None, ortools=None, pyomo=None, numba=None)"
@@ -126,7 +126,7 @@ def test_the_library_is_confirmed_and_verifies_without_a_solver():
     assert done.stdout == "100 verified, 0 rejected\n"
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_a_library_instance_solves_to_its_certificate(problem, cli):
     result = json.loads(cli("solve", f"library:{problem}-b-2", "--json").out)
     assert result["objective"] == pytest.approx(pickbound.library()[f"{problem}-b-2"].objective)

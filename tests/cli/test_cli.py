@@ -7,13 +7,13 @@ import pytest
 
 import pickbound
 from pickbound.cli import progress
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests.support import ROOT
 
 EXAMPLE = ROOT / "examples" / "routing.json"
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_solve_prints_objective_bound_and_gap(cli, problem):
     code, out, _ = cli("solve", ROOT / "examples" / f"{problem}.json")
     rows = {line.split()[0]: line.split()[1] for line in out.splitlines()}
@@ -56,7 +56,7 @@ def test_policy_is_costed_recorded_and_checked(cli):
 
 def test_methods_lists_the_whole_table(cli):
     out = cli("methods").out
-    for table in METHODS.values():
+    for table in (problem.methods for problem in PROBLEMS.values()):
         assert all(m.name in out and all(p.name in out for p in m.parameters) for m in table)
 
 

@@ -4,12 +4,12 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound.heuristics.permutations import order_crossover, partially_matched
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests import brute_force
 from tests.strategies import SMALL, one_block, random_batching, seeds
 from tests.support import close
 
-SEARCHES = [method.name for method in METHODS["batching"] if not method.proves]
+SEARCHES = [method.name for method in PROBLEMS["batching"].methods if not method.proves]
 
 
 @pytest.mark.parametrize("method", SEARCHES)

@@ -3,7 +3,7 @@ import pytest
 import pickbound
 from pickbound import BatchingInstance, MatrixLayout
 from pickbound.instances.generators.batching import paper_layout
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests.support import close
 
 LAYOUT = MatrixLayout(list("dab"), [[0, 1, 9], [5, 0, 2], [4, 8, 0]], "d")
@@ -36,7 +36,7 @@ def test_an_invalid_solution_is_given_its_reason(candidate, reason):
     assert reason in pickbound.check(INSTANCE, candidate).reason
 
 
-@pytest.mark.parametrize("method", [method.name for method in METHODS["batching"]])
+@pytest.mark.parametrize("method", [method.name for method in PROBLEMS["batching"].methods])
 def test_an_order_larger_than_the_cart_is_infeasible_by_name(method):
     result = pickbound.solve(BatchingInstance(LAYOUT, 2, ORDERS), method)
     assert (result.status, result.reason) == (

@@ -2,7 +2,7 @@ import pytest
 
 import pickbound
 from pickbound import FtspInstance, InputError, MatrixLayout
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 
 LAYOUT = MatrixLayout(list("dabx"), [[0, 1, 9, 0], [5, 0, 2, 0], [4, 8, 0, 0], [0, 0, 0, 0]], "d")
 STOCK = [("a", "P", 1), ("a", "P", 1), ("b", "P", 5), ("d", "Q", 1), ("x", "R", 1), ("x", "P", 0)]
@@ -41,7 +41,7 @@ def test_an_invalid_solution_is_given_its_reason(candidate, reason):
     assert reason in pickbound.check(INSTANCE, candidate).reason
 
 
-@pytest.mark.parametrize("method", [method.name for method in METHODS["ftsp"]])
+@pytest.mark.parametrize("method", [method.name for method in PROBLEMS["ftsp"].methods])
 def test_short_stock_is_infeasible_by_name(method):
     result = pickbound.solve(FtspInstance(LAYOUT, STOCK, {"P": 8, "Q": 1, "new": 1}), method)
     assert (result.status, result.objective, result.bound) == ("infeasible", None, None)

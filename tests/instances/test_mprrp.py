@@ -6,7 +6,7 @@ import pytest
 import pickbound
 from pickbound import InputError, MprrpInstance, ShelvesLayout
 from pickbound.instances.mprrp import tour_of
-from pickbound.methods import METHODS
+from pickbound.problems import PROBLEMS
 from tests.support import close
 
 LAYOUT = ShelvesLayout(4, 2, 5)
@@ -73,7 +73,7 @@ def test_an_invalid_solution_is_given_its_reason(candidate, reason):
     assert reason in pickbound.check(INSTANCE, candidate).reason
 
 
-@pytest.mark.parametrize("method", [method.name for method in METHODS["mprrp"]])
+@pytest.mark.parametrize("method", [method.name for method in PROBLEMS["mprrp"].methods])
 def test_infeasible_by_name(method):
     heavy = MprrpInstance(LAYOUT, {"P": 1, "Q": 9.5}, STOCK, {"P": 1, "Q": 1}, ROBOTS)
     assert (

@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound.methods import METHODS
 from pickbound.plots.floor import FloorPlan
+from pickbound.problems import PROBLEMS
 from tests.strategies import SMALL, random_aisles, seeds
 from tests.support import ROOT
 from tests.test_picking import LINE
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 def test_each_problem_is_drawn_and_listed(problem, cli, tmp_path):
     file = ROOT / "examples" / f"{problem}.json"
     assert cli("solve", file, "-o", "r.json", "--plot", "a.svg", "--pick-list", "a.csv").code == 0
@@ -23,7 +23,7 @@ def test_each_problem_is_drawn_and_listed(problem, cli, tmp_path):
     assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
 
 
-@pytest.mark.parametrize("problem", METHODS)
+@pytest.mark.parametrize("problem", PROBLEMS)
 @settings(max_examples=12)
 @given(rng=seeds)
 def test_awkward_instances_are_drawn(problem, rng):

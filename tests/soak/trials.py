@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 import pickbound
-from pickbound import methods
 from pickbound.instances.parameters import settle
+from pickbound.problems import PROBLEMS, find_method
 from pickbound.runtime.clock import Clock, OutOfTime
 from pickbound.runtime.run import Run
 from tests import strategies
@@ -66,7 +66,7 @@ TURNS = ("ftsp", "batching", "routing", "ftsp", "mprrp", "batching", "ftsp", "mt
 
 def handicapped(rng, instance):
     """A method that proves, with any of its choices, and with its search off, starved or on."""
-    provers = [m for m in methods.METHODS[instance.problem] if m.proves and not m.confirms]
+    provers = [m for m in PROBLEMS[instance.problem].methods if m.proves and not m.confirms]
     method = provers[rng.integers(len(provers))]
     params = {p.name: str(rng.choice(p.choices)) for p in method.parameters if p.choices}
     params |= {p.name: rng.random() < 0.3 for p in method.parameters if p.name == "warm_start"}
@@ -89,7 +89,7 @@ def trial(seed, problem=None):
     """What is wrong, or None. A fault that pickbound finds in itself is raised."""
     rng = np.random.default_rng(seed)
     instance = DRAW[problem or TURNS[seed % len(TURNS)]](rng)
-    search = methods.find(instance.problem, "heuristic")
+    search = find_method(instance.problem, "heuristic")
     outcomes = [(*solved(instance, search, {}, 2000, MOST_LOOKS), "the search")]
     for _ in range(FORMS):
         other, factor, done = disguised(rng, instance)

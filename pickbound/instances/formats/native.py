@@ -5,18 +5,9 @@ from typing import Any, TypeVar
 
 from pickbound.instances import fields
 from pickbound.instances.base import FORMAT, Instance
-from pickbound.instances.batching import BatchingInstance
 from pickbound.instances.errors import InputError, inside, nearest, shown, unknown
-from pickbound.instances.ftsp import FtspInstance
+from pickbound.instances.kinds import KINDS
 from pickbound.instances.layouts import LAYOUTS, Layout
-from pickbound.instances.mprrp import MprrpInstance
-from pickbound.instances.mtsr import MtsrInstance
-from pickbound.instances.routing import RoutingInstance
-
-PROBLEMS: dict[str, type[Instance]] = {
-    kind.problem: kind
-    for kind in (RoutingInstance, FtspInstance, BatchingInstance, MprrpInstance, MtsrInstance)
-}
 
 T = TypeVar("T")
 
@@ -27,7 +18,7 @@ def from_dict(data: Any) -> Instance:
     if "status" in data and "layout" not in data:
         raise InputError("this is a result, not an instance")
     check_format(data, FORMAT)
-    kind = _chosen(data, "problem", PROBLEMS)
+    kind = _chosen(data, "problem", KINDS)
     required = ("format", "problem", "layout", *kind._keys)
     fields.record(data, "", required, ("name", "$schema", *kind._optional_keys))
     with inside("layout"):

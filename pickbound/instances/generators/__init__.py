@@ -1,6 +1,6 @@
 """Random instances in the papers' warehouses."""
 
-from collections.abc import Callable
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -8,16 +8,11 @@ import numpy as np
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, unknown
-from pickbound.instances.generators import batching, ftsp, mprrp, mtsr, routing
-from pickbound.instances.parameters import Parameter, settle
+from pickbound.instances.kinds import KINDS
+from pickbound.instances.parameters import settle
 
-GENERATORS: dict[str, tuple[Callable[..., Instance], tuple[Parameter, ...]]] = {
-    "routing": (routing.generate, routing.PARAMETERS),
-    "ftsp": (ftsp.generate, ftsp.PARAMETERS),
-    "batching": (batching.generate, batching.PARAMETERS),
-    "mprrp": (mprrp.generate, mprrp.PARAMETERS),
-    "mtsr": (mtsr.generate, mtsr.PARAMETERS),
-}
+GENERATORS = {problem: import_module(f"{__name__}.{problem}") for problem in KINDS}
+"""Each module has `generate(rng, **values)` and its `PARAMETERS`."""
 
 
 def generate(problem: str, /, seed: int = 0, **params: Any) -> Instance:
@@ -27,9 +22,8 @@ def generate(problem: str, /, seed: int = 0, **params: Any) -> Instance:
     """
     if problem not in GENERATORS:
         raise InputError(unknown("problem", problem, GENERATORS))
-    function, parameters = GENERATORS[problem]
-    seed = fields.whole(seed, "seed")
-    values = settle(parameters, params, f"the {problem} generator")
-    instance = function(np.random.default_rng(seed), **values)
+    generator, seed = GENERATORS[problem], fields.whole(seed, "seed")
+    values = settle(generator.PARAMETERS, params, f"the {problem} generator")
+    instance = generator.generate(np.random.default_rng(seed), **values)
     instance.name = f"{instance.name}_s{seed}"
     return instance

@@ -1,7 +1,16 @@
-"""The methods for picker routing."""
+"""Picker routing."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience, second
+from pickbound.problems.declaration import (
+    WARM_START,
+    Method,
+    Problem,
+    exact,
+    heuristic,
+    ortools,
+    patience,
+    second,
+)
 
 _PARTICLES = Parameter("particles", 30, "size of the swarm", 2, 10_000)
 
@@ -11,46 +20,33 @@ def _policy(name: str, policy: str, summary: str, *aliases: str) -> Method:
     return Method(name, target, summary, aliases=aliases, fixed={"policy": policy})
 
 
-METHODS = (
-    Method(
-        "auto",
-        "warm_start.routing:auto",
-        "a dynamic programme where one applies, otherwise mip",
-        proves=True,
-    ),
-    Method(
+_METHODS = (
+    exact("auto", "routing:auto", "a dynamic programme where one applies, otherwise mip"),
+    exact(
         "dp",
-        "warm_start.routing:dp",
+        "routing:dp",
         "the dynamic programme over aisles (Ratliff–Rosenthal, for up to six blocks)",
-        proves=True,
     ),
-    Method(
+    exact(
         "mip",
-        "warm_start.routing:mip",
+        "routing:mip",
         "the Pyomo model on HiGHS",
-        (
-            WARM_START,
-            Parameter(
-                "subtours",
-                "cuts",
-                "forbid subtours by branch and cut, or by the flow of the complete model",
-                choices=("cuts", "flow"),
-            ),
+        WARM_START,
+        Parameter(
+            "subtours",
+            "cuts",
+            "forbid subtours by branch and cut, or by the flow of the complete model",
+            choices=("cuts", "flow"),
         ),
-        proves=True,
     ),
     second("cp-sat", "circuits:routing", "a circuit on CP-SAT"),
-    Method(
-        "heuristic",
-        "heuristics.routing.search:heuristic",
-        "our search: Lin–Kernighan and Or-opt moves with double-bridge kicks",
-        (patience(200, "kicks for each stop"),),
+    heuristic(
+        "routing",
+        "Lin–Kernighan and Or-opt moves with double-bridge kicks",
+        patience(200, "kicks for each stop"),
     ),
-    Method(
-        "ortools",
-        "heuristics.routing.baseline:ortools",
-        "OR-Tools routing: cheapest arc, then guided local search; ignores the seed",
-        (patience(1000, "accepted solutions"),),
+    ortools(
+        "routing", "OR-Tools routing: cheapest arc, then guided local search; ignores the seed"
     ),
     Method(
         "pkt-pso",
@@ -119,4 +115,20 @@ METHODS = (
     _policy("midpoint", "midpoint", "policy: serve each half of an aisle from its own end"),
     _policy("largest-gap", "largest_gap", "policy: leave the largest gap of each aisle unwalked"),
     _policy("combined", "combined", "policy: the best mix of passing and returning"),
+)
+
+PROBLEM = Problem(
+    _METHODS,
+    formulations={"tour": "formulations.routing"},
+    measure="length",
+    tables="tables.problems:ROUTING",
+    pick_list="picking:routing_rows",
+    picture="plots.maps:tour",
+    summary="cli.summaries:routing",
+    library=(
+        {"layout": "L1", "picks": 15},
+        {"layout": "L2", "picks": 20},
+        {"layout": "L3", "picks": 25},
+        {"layout": "L2", "picks": 30},
+    ),
 )

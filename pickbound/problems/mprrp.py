@@ -1,42 +1,43 @@
-"""The methods for picker robots."""
+"""Picker robots."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience, second
+from pickbound.problems.declaration import (
+    WARM_START,
+    Method,
+    Problem,
+    exact,
+    heuristic,
+    ortools,
+    second,
+)
 
-METHODS = (
-    Method(
+_METHODS = (
+    exact(
         "auto",
-        "warm_start.mprrp:auto",
+        "mprrp:auto",
         "the heuristic, column generation with cuts, and a MIP over the tours within the gap",
-        proves=True,
     ),
-    Method(
+    exact(
         "mip",
-        "warm_start.mprrp:mip",
+        "mprrp:mip",
         "the compact Pyomo model on HiGHS; cg if it would be too large",
-        (WARM_START,),
-        proves=True,
+        WARM_START,
     ),
-    Method(
+    exact(
         "cg",
-        "warm_start.mprrp:column_generation",
+        "mprrp:column_generation",
         "auto, with the choice of a cold start",
-        (WARM_START,),
-        proves=True,
+        WARM_START,
         aliases=("column-generation",),
     ),
     second("enumeration", "enumeration:mprrp", "every set of tours"),
-    Method(
-        "heuristic",
-        "heuristics.mprrp.search:heuristic",
-        "our search: ruin and recreate over cells, quantities, tours and robots",
-        (Parameter("effort", 1000, "length of the cooling, for each pair of units", 1),),
+    heuristic(
+        "mprrp",
+        "ruin and recreate over cells, quantities, tours and robots",
+        Parameter("effort", 1000, "length of the cooling, for each pair of units", 1),
     ),
-    Method(
-        "ortools",
-        "heuristics.mprrp.baseline:ortools",
-        "OR-Tools routing on cells and a robot that are fixed beforehand; ignores the seed",
-        (patience(1000, "accepted solutions"),),
+    ortools(
+        "mprrp", "OR-Tools routing on cells and a robot that are fixed beforehand; ignores the seed"
     ),
     Method(
         "ga",
@@ -58,4 +59,21 @@ METHODS = (
             Parameter("c2", 0.3, "weight of the swarm's best", 0, 1),
         ),
     ),
+)
+
+PROBLEM = Problem(
+    _METHODS,
+    formulations={"compact": "formulations.mprrp.compact"},
+    measure="energy",
+    tables="tables.problems:MPRRP",
+    pick_list="picking:mprrp_rows",
+    picture="plots.shelves:robot_tours",
+    summary="cli.summaries:mprrp",
+    library=(
+        {"products": 4, "shelves": 4, "cells": 5},
+        {"products": 5, "robots": 1},
+        {"products": 4, "robots": 1, "light_robots": 1},
+        {"products": 5, "robots": 2, "layers": 5},
+    ),
+    warm_up={"products": 3},
 )

@@ -1,34 +1,39 @@
-"""The methods for the family TSP."""
+"""The family TSP."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience, second
+from pickbound.problems.declaration import (
+    WARM_START,
+    Method,
+    Problem,
+    exact,
+    heuristic,
+    ortools,
+    patience,
+    second,
+)
 
-METHODS = (
-    Method(
+_METHODS = (
+    exact(
         "auto",
-        "warm_start.ftsp:auto",
+        "ftsp:auto",
         "the heuristic, then the network model in one or two blocks and the tour model elsewhere",
-        proves=True,
     ),
-    Method(
+    exact(
         "mip",
-        "warm_start.ftsp:mip",
+        "ftsp:mip",
         "one of the two Pyomo models on HiGHS",
-        (WARM_START, Parameter("model", "auto", "which one", choices=("auto", "tour", "network"))),
-        proves=True,
+        WARM_START,
+        Parameter("model", "auto", "which one", choices=("auto", "tour", "network")),
     ),
     second("cp-sat", "circuits:ftsp", "a circuit on CP-SAT"),
-    Method(
-        "heuristic",
-        "heuristics.ftsp.search:heuristic",
-        "our search: ruin and recreate over the choice of locations and their order",
-        (patience(3000, "iterations for each stop"),),
+    heuristic(
+        "ftsp",
+        "ruin and recreate over the choice of locations and their order",
+        patience(3000, "iterations for each stop"),
     ),
-    Method(
-        "ortools",
-        "heuristics.ftsp.baseline:ortools",
+    ortools(
+        "ftsp",
         "OR-Tools routing with optional stops and a dimension for each product; ignores the seed",
-        (patience(1000, "accepted solutions"),),
     ),
     Method(
         "gro",
@@ -47,4 +52,24 @@ METHODS = (
             ),
         ),
     ),
+)
+
+PROBLEM = Problem(
+    _METHODS,
+    formulations={
+        "tour": "formulations.ftsp.tour_model",
+        "network": "formulations.ftsp.network_values",
+    },
+    measure="length",
+    tables="tables.problems:FTSP",
+    pick_list="picking:ftsp_rows",
+    picture="plots.maps:tour",
+    summary="cli.summaries:ftsp",
+    library=(
+        {"products": 5, "copies": 3},
+        {"products": 8, "copies": 2},
+        {"products": 8, "copies": 3, "quantity": 1},
+        {"products": 12, "copies": 2},
+    ),
+    warm_up={"products": 5},
 )

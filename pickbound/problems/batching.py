@@ -1,42 +1,43 @@
-"""The methods for order batching."""
+"""Order batching."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience, second
+from pickbound.problems.declaration import (
+    WARM_START,
+    Method,
+    Problem,
+    exact,
+    heuristic,
+    ortools,
+    second,
+)
 
-METHODS = (
-    Method(
+_METHODS = (
+    exact(
         "auto",
-        "warm_start.batching:auto",
+        "batching:auto",
         "the heuristic, column generation with cuts, and branching on the batches of both",
-        proves=True,
     ),
-    Method(
+    exact(
         "mip",
-        "warm_start.batching:mip",
+        "batching:mip",
         "the Pyomo set-partition model on HiGHS; cg if the batches are too many to list",
-        (WARM_START,),
-        proves=True,
+        WARM_START,
     ),
-    Method(
+    exact(
         "cg",
-        "warm_start.batching:column_generation",
+        "batching:column_generation",
         "column generation with cuts, then branching on the batches within the gap",
-        (WARM_START,),
-        proves=True,
+        WARM_START,
         aliases=("column-generation",),
     ),
     second("enumeration", "enumeration:batching", "every partition"),
-    Method(
-        "heuristic",
-        "heuristics.batching.search:heuristic",
-        "our search: ruin and recreate and exchanges under simulated annealing",
-        (Parameter("effort", 1000, "length of the cooling, for each pair of orders", 1),),
+    heuristic(
+        "batching",
+        "ruin and recreate and exchanges under simulated annealing",
+        Parameter("effort", 1000, "length of the cooling, for each pair of orders", 1),
     ),
-    Method(
-        "ortools",
-        "heuristics.batching.baseline:ortools",
-        "OR-Tools routing, with an order's picks tied to one vehicle; ignores the seed",
-        (patience(1000, "accepted solutions"),),
+    ortools(
+        "batching", "OR-Tools routing, with an order's picks tied to one vehicle; ignores the seed"
     ),
     Method(
         "clarke-wright",
@@ -69,4 +70,21 @@ METHODS = (
         "heuristics.batching.savings:first_come_first_served",
         "first come, first served: fill each cart in the order of the list",
     ),
+)
+
+PROBLEM = Problem(
+    _METHODS,
+    formulations={"partition": "bounds.batching.full_model"},
+    measure="length",
+    tables="tables.problems:BATCHING",
+    pick_list="picking:batching_rows",
+    picture="plots.maps:batches",
+    summary="cli.summaries:batching",
+    library=(
+        {"orders": 10},
+        {"orders": 14},
+        {"orders": 8, "picks": 3, "size": 1.1},
+        {"orders": 12, "picks": 2, "size": 1.1},
+    ),
+    warm_up={"orders": 12},
 )

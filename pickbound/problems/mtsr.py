@@ -1,7 +1,16 @@
-"""The methods for multi-tote scheduling."""
+"""Multi-tote scheduling."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.methods.method import WARM_START, Method, patience, second
+from pickbound.problems.declaration import (
+    WARM_START,
+    Method,
+    Problem,
+    exact,
+    heuristic,
+    ortools,
+    patience,
+    second,
+)
 
 _ALNS = (
     Parameter("removal", 0.15, "the largest share of a layer that is destroyed", 0, 1),
@@ -10,40 +19,30 @@ _ALNS = (
     patience(10**9),
 )
 
-METHODS = (
-    Method(
-        "auto",
-        "warm_start.mtsr:auto",
-        "the heuristic, and a ladder of relaxations on the critical totes",
-        proves=True,
-    ),
-    Method(
+_METHODS = (
+    exact("auto", "mtsr:auto", "the heuristic, and a ladder of relaxations on the critical totes"),
+    exact(
         "mip",
-        "warm_start.mtsr:mip",
+        "mtsr:mip",
         "a full Pyomo model on HiGHS",
-        (
-            WARM_START,
-            Parameter(
-                "formulation",
-                "pairs",
-                "of the robots; arcs follow if pairs do not settle it",
-                choices=("pairs", "arcs"),
-            ),
+        WARM_START,
+        Parameter(
+            "formulation",
+            "pairs",
+            "of the robots; arcs follow if pairs do not settle it",
+            choices=("pairs", "arcs"),
         ),
-        proves=True,
     ),
     second("cp-sat", "mtsr:cp_sat", "circuits and intervals on CP-SAT", WARM_START),
-    Method(
-        "heuristic",
-        "heuristics.mtsr.search:heuristic",
-        "our search: ruin and recreate over orders, rides and robots' tasks",
-        (Parameter("effort", 200, "length of the cooling, for each pair of totes", 1),),
+    heuristic(
+        "mtsr",
+        "ruin and recreate over orders, rides and robots' tasks",
+        Parameter("effort", 200, "length of the cooling, for each pair of totes", 1),
     ),
-    Method(
-        "ortools",
-        "heuristics.mtsr.baseline:ortools",
+    ortools(
+        "mtsr",
         "OR-Tools pickup and delivery, with stations fixed beforehand; its search ignores the seed",
-        (patience(300, "accepted solutions"),),
+        solutions=300,
     ),
     Method(
         "alns",
@@ -69,5 +68,21 @@ METHODS = (
         "greedy",
         "heuristics.mtsr.staged:greedy",
         "the paper's G*: orders, totes and robots each greedily",
+    ),
+)
+
+PROBLEM = Problem(
+    _METHODS,
+    formulations={"arcs": "formulations.mtsr.values"},
+    measure="makespan",
+    tables="tables.problems:MTSR",
+    pick_list="picking:mtsr_rows",
+    picture="plots.gantt:gantt",
+    summary="cli.summaries:mtsr",
+    library=(
+        {"size": "I-2", "robots": 1},
+        {"size": "I-3", "robots": 2, "capacity": 3},
+        {"size": "I-3", "orders": 4, "order_slots": 1, "tote_buffer": 2},
+        {"size": "I-4", "robots": 4, "stations": 2},
     ),
 )

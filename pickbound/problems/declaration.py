@@ -1,0 +1,80 @@
+"""How a problem and its methods are declared. Code is named, and imported on first use."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from pickbound.instances.parameters import Parameter
+
+
+def resolve(target: str) -> Any:
+    """What ``module:name`` stands for within pickbound."""
+    module, name = target.split(":")
+    return getattr(import_module(f"pickbound.{module}"), name)
+
+
+@dataclass(frozen=True)
+class Method:
+    """The `target` function takes the instance, the `Run`, and `fixed` and the parameters."""
+
+    name: str
+    target: str
+    summary: str
+    parameters: tuple[Parameter, ...] = ()
+    proves: bool = False
+    confirms: bool = False
+    """Whether it is the exact method that shares no model with ``auto``."""
+    aliases: tuple[str, ...] = ()
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+
+    def load(self) -> Callable[..., None]:
+        return partial(resolve(self.target), **self.fixed)
+
+
+@dataclass(frozen=True)
+class Problem:
+    methods: tuple[Method, ...]
+    formulations: Mapping[str, str]
+    """By name, the default first: modules with `build`, `set_solution` and `get_solution`."""
+    measure: str
+    """What the objective is called."""
+    tables: str
+    """The target of its `Needs`: what it takes from a user's tables."""
+    pick_list: str
+    """The target of `(instance, solution) -> rows`."""
+    picture: str
+    """The target of `(instance, solution or None) -> figure`."""
+    summary: str
+    """The target of `(solution, result) -> (label, text) rows`, to print a solution."""
+    library: tuple[Mapping[str, Any], ...]
+    """The generator's parameters for each class of shipped instances."""
+    warm_up: Mapping[str, Any] = field(default_factory=dict)
+    """The generator's parameters for an instance that a study's worker loads its kernels on."""
+
+
+def patience(default: int, what: str = "iterations") -> Parameter:
+    return Parameter("patience", default, f"{what} without a better solution before it stops", 1)
+
+
+WARM_START = Parameter("warm_start", True, "run the heuristic first; false starts cold")
+
+
+def exact(name: str, target: str, summary: str, *parameters: Parameter, **more: Any) -> Method:
+    return Method(name, f"warm_start.{target}", summary, parameters, proves=True, **more)
+
+
+def heuristic(problem: str, summary: str, parameter: Parameter) -> Method:
+    target = f"heuristics.{problem}.search:heuristic"
+    return Method("heuristic", target, f"our search: {summary}", (parameter,))
+
+
+def ortools(problem: str, summary: str, solutions: int = 1000) -> Method:
+    target = f"heuristics.{problem}.baseline:ortools"
+    return Method("ortools", target, summary, (patience(solutions, "accepted solutions"),))
+
+
+def second(name: str, target: str, summary: str, *parameters: Parameter) -> Method:
+    summary = f"{summary}, to confirm the optima of small instances"
+    return Method(name, f"confirmation.{target}", summary, parameters, proves=True, confirms=True)
