@@ -6,12 +6,12 @@ from pickbound.api import read_result as read_result
 from pickbound.api import solve as solve
 from pickbound.api import write as write
 from pickbound.certificates.certify import certify as certify
-from pickbound.certificates.library import library as library
-from pickbound.certificates.library import load as load
-from pickbound.certificates.record import Certificate as Certificate
-from pickbound.certificates.record import read_certificate as read_certificate
-from pickbound.certificates.sources import sweep as sweep
 from pickbound.certificates.verify import verify as verify
+from pickbound.instance_sets.certificate import Certificate as Certificate
+from pickbound.instance_sets.certificate import read_certificate as read_certificate
+from pickbound.instance_sets.gathering import sweep as sweep
+from pickbound.instance_sets.library import library as library
+from pickbound.instance_sets.library import load as load
 from pickbound.instances.base import Instance as Instance
 from pickbound.instances.base import Verdict as Verdict
 from pickbound.instances.batching import BatchingInstance as BatchingInstance

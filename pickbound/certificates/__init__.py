@@ -1,1 +1,1 @@
-"""Certified optima: records of them, their verification, and the library that ships."""
+"""Proving optima twice, and verifying the certificates that record it."""

@@ -3,30 +3,25 @@
 from collections.abc import Callable, Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
-from pickbound.api import solve, write
-from pickbound.certificates.record import (
+from pickbound.api import write
+from pickbound.certificates.evidence import examine
+from pickbound.certificates.verify import faults_of, is_in_doubt, reference_text
+from pickbound.instance_sets.certificate import (
     GRADES,
     SUFFIX,
-    TOLERANCES,
     Certificate,
     certificates_in,
     contradicts,
-    grade_of,
     instance_digest,
     read_certificate,
-    status_of,
     write_certificate,
 )
-from pickbound.certificates.sources import Source, gather
-from pickbound.certificates.verify import faults_of, is_in_doubt, reference_text
+from pickbound.instance_sets.gathering import Source, gather
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats import read
 from pickbound.instances.formats.files import distinct_stems, make_folder, read_text, write_text
-from pickbound.problems import PROBLEMS
-from pickbound.runtime.result import Result
 
 
 def certify(
@@ -100,48 +95,3 @@ def _certified(name: str, instance: Instance, folder: Path, seconds: float | Non
 def _merit(certificate: Certificate) -> tuple[int, float]:
     gap = 2.0 if certificate.gap is None else certificate.gap
     return GRADES.index(certificate.grade), -gap
-
-
-def examine(name: str, instance: Instance, time_limit: float | None) -> Certificate:
-    first = _solved(instance, "auto", time_limit)
-    results, evidence = [first], [_evidence(first)]
-    second = next(method for method in PROBLEMS[instance.problem].methods if method.confirms)
-    if instance._plain_infeasibility() is None:  # else both would only repeat one argument
-        try:
-            results.append(_solved(instance, second.name, time_limit))
-            evidence.append(_evidence(results[-1]))
-        except InputError as error:
-            empty = {"objective": None, "bound": None, "reason": error.cause}
-            evidence.append({"method": second.name, "status": "refused", **empty})
-    best = min(results, key=lambda r: float("inf") if r.objective is None else r.objective)
-    bounds = [result.bound for result in results if result.bound is not None]
-    bound, grade = max(bounds, default=None), grade_of(evidence)
-    if contradicts(evidence) or any(result.status == "infeasible" for result in results):
-        bound = None
-    elif bound is not None and best.objective is not None:
-        bound = min(bound, best.objective) if grade == "open" else best.objective
-    return Certificate(
-        name,
-        instance.problem,
-        instance_digest(instance),
-        grade,
-        status_of(grade, best.objective),
-        best.objective,
-        bound,
-        best.solution,
-        evidence,
-        dict(TOLERANCES),
-        first.versions,
-    )
-
-
-def _solved(instance: Instance, method: str, time_limit: float | None) -> Result:
-    result = solve(instance, method, time_limit)
-    if result.stopped == "interrupt":
-        raise KeyboardInterrupt
-    return result
-
-
-def _evidence(result: Result) -> dict[str, Any]:
-    keys = ("method", "status", "objective", "bound", "bound_source", "reason")
-    return {key: getattr(result, key) for key in keys}

@@ -6,7 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickbound.certificates.record import (
+from pickbound.certificates.evidence import examine
+from pickbound.instance_sets.certificate import (
     GRADES,
     SETTLED,
     SUFFIX,
@@ -135,8 +136,6 @@ def _is_a_proof(row: dict[str, Any]) -> bool:
 def _faults_on_solving(
     certificate: Certificate, instance: Instance, time_limit: float | None
 ) -> Iterator[str]:
-    from pickbound.certificates.certify import examine
-
     again = examine(certificate.name, instance, time_limit)
     if contradicts([_claim(certificate), *certificate.evidence, *again.evidence]):
         yield f"solving again gives {again.status}, with {again.objective} and bound {again.bound}"

@@ -50,7 +50,7 @@ def chosen_columns(given: list[str] | None) -> dict[str, str]:
 
 
 def read_instance(file: Path, policy: str | None) -> "pickbound.Instance":
-    from pickbound.certificates.library import PREFIX, load
+    from pickbound.instance_sets.library import PREFIX, load
 
     shipped = str(file).startswith(PREFIX) and not file.exists()
     return under(

@@ -130,7 +130,7 @@ def certify(
 
 
 def _certify(sources: list[Any], out: Path, time_limit: float | None, quiet: bool = False) -> None:
-    from pickbound.certificates.record import contradicts
+    from pickbound.instance_sets.certificate import contradicts
 
     def show(certificate: pickbound.Certificate) -> None:
         note = "; the methods CONTRADICT one another" if contradicts(certificate.evidence) else ""
@@ -152,7 +152,7 @@ def verify(
 
     The exit code is 1 if any fails.
     """
-    from pickbound.certificates.library import FOLDER, PREFIX
+    from pickbound.instance_sets.library import FOLDER, PREFIX
 
     faults = pickbound.verify(FOLDER if str(folder) == PREFIX else folder, resolve, time_limit)
     for name, texts in faults.items():
@@ -170,7 +170,7 @@ def library(
     ] = None,
 ) -> None:
     """List the shipped instances with confirmed optima. Any command takes library:NAME."""
-    from pickbound.certificates.library import recipe
+    from pickbound.instance_sets.library import recipe
 
     certificates = pickbound.library(problem)
     if rebuild is not None:

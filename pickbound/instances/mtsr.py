@@ -2,46 +2,17 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from pickbound.instances import fields
 from pickbound.instances.base import Instance, Solution
 from pickbound.instances.errors import InputError, shown, unknown
 from pickbound.instances.layouts import Layout
+from pickbound.instances.mtsr_parts import Conveyor, Robots, Tote, ToteOrder
 from pickbound.instances.schedule_rules import Leeway, Schedule
 
 _MOST_TOTES = 5_000
 _MOST_STATIONS = 1_000
-
-
-class Tote(NamedTuple):
-    id: str
-    location: str
-    handling_time: float
-    pick_time: float
-    earliest: float | None = None
-    latest: float | None = None
-
-
-class ToteOrder(NamedTuple):
-    id: str
-    totes: tuple[str, ...]
-
-
-class Robots(NamedTuple):
-    starts: tuple[str, ...]
-    capacity: int
-    speed: float
-
-
-class Conveyor(NamedTuple):
-    inlet: str
-    outlet: str
-    transfer_time: float
-    loop_time: float
-    stations: tuple[float, ...]
-    tote_buffer: int
-    order_slots: int | None = None
 
 
 class MtsrInstance(Instance):
@@ -87,7 +58,7 @@ class MtsrInstance(Instance):
         self.orders = self._read_orders(orders)
         self.robots = self._read_robots(robots)
         self.conveyor = self._read_conveyor(conveyor)
-        self._leeway = Leeway(self)
+        self._leeway = Leeway(self.totes, self.conveyor)
 
     def _location(self, value: Any, place: str) -> str:
         self.layout._require(location := fields.identifier(value, place), place)

@@ -4,14 +4,13 @@ import heapq
 import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from pickbound.instances import fields
 from pickbound.instances.base import Solution
 from pickbound.instances.errors import InputError, shown, unknown
-
-if TYPE_CHECKING:
-    from pickbound.instances.mtsr import MtsrInstance
+from pickbound.instances.layouts import Layout
+from pickbound.instances.mtsr_parts import Conveyor, Robots, Tote, ToteOrder
 
 ACTIONS = ("retrieve", "drop", "collect", "store")
 _TAKEN_BY = {"drop": "retrieve", "store": "collect"}
@@ -23,9 +22,8 @@ _ROUNDINGS = 4  # in one comparison
 class Leeway:
     """The rounding that the checker forgives. However late it gets, no task can hide in it."""
 
-    def __init__(self, instance: "MtsrInstance") -> None:
-        conveyor = instance.conveyor
-        own = (time for tote in instance.totes for time in (tote.handling_time, tote.pick_time))
+    def __init__(self, totes: Collection[Tote], conveyor: Conveyor) -> None:
+        own = (time for tote in totes for time in (tote.handling_time, tote.pick_time))
         self._durations = {*own, conveyor.transfer_time, conveyor.loop_time} - {0}
         self._rides = conveyor.stations
         self._most = max(_ALWAYS_ROUNDING, _LEEWAY_SHARE * min(self._durations, default=math.inf))
@@ -48,6 +46,17 @@ class Leeway:
         return _ROUNDINGS * spacing <= self._most or all(exact)
 
 
+class ToteSystem(Protocol):
+    """What the checker reads of an instance."""
+
+    layout: Layout
+    totes: tuple[Tote, ...]
+    orders: tuple[ToteOrder, ...]
+    robots: Robots
+    conveyor: Conveyor
+    _leeway: Leeway
+
+
 class Task(NamedTuple):
     tote: str
     action: str
@@ -66,7 +75,7 @@ class Visit(NamedTuple):
 class Schedule:
     """A solution, read. `makespan` checks the rules."""
 
-    def __init__(self, instance: "MtsrInstance", solution: Mapping[str, Any]) -> None:
+    def __init__(self, instance: ToteSystem, solution: Mapping[str, Any]) -> None:
         self.instance, self._sooner = instance, instance._leeway.sooner
         self.totes = {tote.id: tote for tote in instance.totes}
         fields.record(solution, "solution", ["stations", "totes", "robots"])

@@ -10,8 +10,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from pickbound.certificates.record import digest, instance_digest
-from pickbound.certificates.sources import Entry, Source, gather
+from pickbound.instance_sets.certificate import digest, instance_digest
+from pickbound.instance_sets.gathering import Entry, Source, gather
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError
 from pickbound.instances.formats.files import make_folder

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pickbound.certificates.record import SETTLED
+from pickbound.instance_sets.certificate import SETTLED
 from pickbound.plots.progress import draw_trace, time_axis
 from pickbound.plots.style import colour, short
 from pickbound.studies.store import Record

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from pickbound.certificates.sources import Entry, is_instance
+from pickbound.instance_sets.gathering import Entry, is_instance
 from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats import read_solution
 from pickbound.instances.formats.files import read_bytes

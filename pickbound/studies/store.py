@@ -9,7 +9,7 @@ from typing import Any
 
 import filelock
 
-from pickbound.certificates.record import digest
+from pickbound.instance_sets.certificate import digest
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, in_file, inside, shown
 from pickbound.instances.formats.files import read_text, write_text

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickbound.certificates.record import TOLERANCES
+from pickbound.instance_sets.certificate import TOLERANCES
 from pickbound.instances.errors import InputError
 from pickbound.instances.formats.csv_text import format_csv
 from pickbound.instances.formats.files import write_text

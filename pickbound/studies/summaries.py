@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from pickbound.certificates.record import SETTLED
+from pickbound.instance_sets.certificate import SETTLED
 from pickbound.runtime.kernels import Floats
 from pickbound.studies.store import Record
 

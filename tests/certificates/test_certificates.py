@@ -8,9 +8,9 @@ from dataclasses import replace
 import pytest
 
 import pickbound
-from pickbound.certificates.library import FOLDER, recipe
-from pickbound.certificates.record import digest, grade_of, write_certificate
-from pickbound.certificates.sources import gather
+from pickbound.instance_sets.certificate import digest, grade_of, write_certificate
+from pickbound.instance_sets.gathering import gather
+from pickbound.instance_sets.library import FOLDER, recipe
 from pickbound.problems import PROBLEMS
 from tests.support import ROOT
 

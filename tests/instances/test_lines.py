@@ -6,8 +6,8 @@ import pytest
 
 import pickbound
 from pickbound import BatchingInstance, InputError, MatrixLayout, RoutingInstance
-from pickbound.certificates.record import instance_digest
 from pickbound.cli.showing import pick_list_text
+from pickbound.instance_sets.certificate import instance_digest
 from tests.support import ROOT
 
 FLOOR = MatrixLayout(["d", "a", "b"], [[0, 1, 2], [1, 0, 1], [2, 1, 0]], "d")

@@ -13,7 +13,7 @@ import pytest
 
 import pickbound
 from pickbound import InputError
-from pickbound.certificates.sources import gather
+from pickbound.instance_sets.gathering import gather
 from pickbound.studies.fingerprint import fingerprint
 from pickbound.studies.summaries import holm, significance
 from tests.studies import trials

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pickbound.certificates.record import SUFFIX, Certificate, read_certificate
+from pickbound.instance_sets.certificate import SUFFIX, Certificate, read_certificate
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, unknown
 from pickbound.instances.formats import read

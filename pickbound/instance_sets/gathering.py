@@ -9,8 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pickbound.certificates import library
-from pickbound.certificates.record import SUFFIX, instance_digest, read_certificate
+from pickbound.instance_sets import library
+from pickbound.instance_sets.certificate import SUFFIX, instance_digest, read_certificate
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError, shown

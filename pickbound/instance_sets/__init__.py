@@ -1,0 +1,1 @@
+"""Sets of instances and what is known of their optima: the library, folders and sweeps."""
