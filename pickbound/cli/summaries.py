@@ -16,7 +16,7 @@ def routing(solution: Solution, result: Result) -> Rows:
 
 
 def ftsp(solution: Solution, result: Result) -> Rows:
-    yield "tour", _listed(solution["tour"])
+    yield from routing(solution, result)
     picks = [
         f"{pick['quantity']} of {printable(pick['product'])} at {printable(pick['location'])}"
         for pick in solution["picks"]

@@ -1,43 +1,25 @@
 """Order batching."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.problems.declaration import (
-    WARM_START,
-    Method,
-    Problem,
-    exact,
-    heuristic,
-    ortools,
-    second,
-)
+from pickbound.problems.declaration import WARM_START, Method, Problem, Standard, effort
 
+_standard = Standard("batching")
 _METHODS = (
-    exact(
-        "auto",
-        "batching:auto",
-        "the heuristic, column generation with cuts, and branching on the batches of both",
+    _standard.exact(
+        "auto", "the heuristic, column generation with cuts, and branching on the batches of both"
     ),
-    exact(
+    _standard.exact(
         "mip",
-        "batching:mip",
         "the Pyomo set-partition model on HiGHS; cg if the batches are too many to list",
         WARM_START,
     ),
-    exact(
-        "cg",
-        "batching:column_generation",
-        "column generation with cuts, then branching on the batches within the gap",
-        WARM_START,
-        aliases=("column-generation",),
+    _standard.cg("column generation with cuts, then branching on the batches within the gap"),
+    _standard.second("enumeration", "enumeration:batching", "every partition"),
+    _standard.heuristic(
+        "ruin and recreate and exchanges under simulated annealing", effort(1000, "orders")
     ),
-    second("enumeration", "enumeration:batching", "every partition"),
-    heuristic(
-        "batching",
-        "ruin and recreate and exchanges under simulated annealing",
-        Parameter("effort", 1000, "length of the cooling, for each pair of orders", 1),
-    ),
-    ortools(
-        "batching", "OR-Tools routing, with an order's picks tied to one vehicle; ignores the seed"
+    _standard.ortools(
+        "OR-Tools routing, with an order's picks tied to one vehicle; ignores the seed"
     ),
     Method(
         "clarke-wright",

@@ -61,20 +61,32 @@ def patience(default: int, what: str = "iterations") -> Parameter:
 WARM_START = Parameter("warm_start", True, "run the heuristic first; false starts cold")
 
 
-def exact(name: str, target: str, summary: str, *parameters: Parameter, **more: Any) -> Method:
-    return Method(name, f"warm_start.{target}", summary, parameters, proves=True, **more)
+def effort(default: int, what: str) -> Parameter:
+    return Parameter("effort", default, f"length of the cooling, for each pair of {what}", 1)
 
 
-def heuristic(problem: str, summary: str, parameter: Parameter) -> Method:
-    target = f"heuristics.{problem}.search:heuristic"
-    return Method("heuristic", target, f"our search: {summary}", (parameter,))
+@dataclass(frozen=True)
+class Standard:
+    """Makes the methods that problems have in common, whose code is in the same place for each."""
 
+    problem: str
 
-def ortools(problem: str, summary: str, solutions: int = 1000) -> Method:
-    target = f"heuristics.{problem}.baseline:ortools"
-    return Method("ortools", target, summary, (patience(solutions, "accepted solutions"),))
+    def exact(self, name: str, summary: str, *parameters: Parameter) -> Method:
+        return Method(name, f"warm_start.{self.problem}:{name}", summary, parameters, proves=True)
 
+    def cg(self, summary: str) -> Method:
+        target, aliases = f"warm_start.{self.problem}:column_generation", ("column-generation",)
+        return Method("cg", target, summary, (WARM_START,), proves=True, aliases=aliases)
 
-def second(name: str, target: str, summary: str, *parameters: Parameter) -> Method:
-    summary = f"{summary}, to confirm the optima of small instances"
-    return Method(name, f"confirmation.{target}", summary, parameters, proves=True, confirms=True)
+    def second(self, name: str, target: str, summary: str, *parameters: Parameter) -> Method:
+        target = f"confirmation.{target}"
+        summary = f"{summary}, to confirm the optima of small instances"
+        return Method(name, target, summary, parameters, proves=True, confirms=True)
+
+    def heuristic(self, summary: str, parameter: Parameter) -> Method:
+        target = f"heuristics.{self.problem}.search:heuristic"
+        return Method("heuristic", target, f"our search: {summary}", (parameter,))
+
+    def ortools(self, summary: str, solutions: int = 1000) -> Method:
+        target = f"heuristics.{self.problem}.baseline:ortools"
+        return Method("ortools", target, summary, (patience(solutions, "accepted solutions"),))

@@ -1,39 +1,27 @@
 """The family TSP."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.problems.declaration import (
-    WARM_START,
-    Method,
-    Problem,
-    exact,
-    heuristic,
-    ortools,
-    patience,
-    second,
-)
+from pickbound.problems.declaration import WARM_START, Method, Problem, Standard, patience
 
+_standard = Standard("ftsp")
 _METHODS = (
-    exact(
+    _standard.exact(
         "auto",
-        "ftsp:auto",
         "the heuristic, then the network model in one or two blocks and the tour model elsewhere",
     ),
-    exact(
+    _standard.exact(
         "mip",
-        "ftsp:mip",
         "one of the two Pyomo models on HiGHS",
         WARM_START,
         Parameter("model", "auto", "which one", choices=("auto", "tour", "network")),
     ),
-    second("cp-sat", "circuits:ftsp", "a circuit on CP-SAT"),
-    heuristic(
-        "ftsp",
+    _standard.second("cp-sat", "circuits:ftsp", "a circuit on CP-SAT"),
+    _standard.heuristic(
         "ruin and recreate over the choice of locations and their order",
         patience(3000, "iterations for each stop"),
     ),
-    ortools(
-        "ftsp",
-        "OR-Tools routing with optional stops and a dimension for each product; ignores the seed",
+    _standard.ortools(
+        "OR-Tools routing with optional stops and a dimension for each product; ignores the seed"
     ),
     Method(
         "gro",

@@ -1,43 +1,24 @@
 """Picker robots."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.problems.declaration import (
-    WARM_START,
-    Method,
-    Problem,
-    exact,
-    heuristic,
-    ortools,
-    second,
-)
+from pickbound.problems.declaration import WARM_START, Method, Problem, Standard, effort
 
+_standard = Standard("mprrp")
 _METHODS = (
-    exact(
+    _standard.exact(
         "auto",
-        "mprrp:auto",
         "the heuristic, column generation with cuts, and a MIP over the tours within the gap",
     ),
-    exact(
-        "mip",
-        "mprrp:mip",
-        "the compact Pyomo model on HiGHS; cg if it would be too large",
-        WARM_START,
+    _standard.exact(
+        "mip", "the compact Pyomo model on HiGHS; cg if it would be too large", WARM_START
     ),
-    exact(
-        "cg",
-        "mprrp:column_generation",
-        "auto, with the choice of a cold start",
-        WARM_START,
-        aliases=("column-generation",),
+    _standard.cg("auto, with the choice of a cold start"),
+    _standard.second("enumeration", "enumeration:mprrp", "every set of tours"),
+    _standard.heuristic(
+        "ruin and recreate over cells, quantities, tours and robots", effort(1000, "units")
     ),
-    second("enumeration", "enumeration:mprrp", "every set of tours"),
-    heuristic(
-        "mprrp",
-        "ruin and recreate over cells, quantities, tours and robots",
-        Parameter("effort", 1000, "length of the cooling, for each pair of units", 1),
-    ),
-    ortools(
-        "mprrp", "OR-Tools routing on cells and a robot that are fixed beforehand; ignores the seed"
+    _standard.ortools(
+        "OR-Tools routing on cells and a robot that are fixed beforehand; ignores the seed"
     ),
     Method(
         "ga",

@@ -1,16 +1,7 @@
 """Multi-tote scheduling."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.problems.declaration import (
-    WARM_START,
-    Method,
-    Problem,
-    exact,
-    heuristic,
-    ortools,
-    patience,
-    second,
-)
+from pickbound.problems.declaration import WARM_START, Method, Problem, Standard, effort, patience
 
 _ALNS = (
     Parameter("removal", 0.15, "the largest share of a layer that is destroyed", 0, 1),
@@ -19,11 +10,11 @@ _ALNS = (
     patience(10**9),
 )
 
+_standard = Standard("mtsr")
 _METHODS = (
-    exact("auto", "mtsr:auto", "the heuristic, and a ladder of relaxations on the critical totes"),
-    exact(
+    _standard.exact("auto", "the heuristic, and a ladder of relaxations on the critical totes"),
+    _standard.exact(
         "mip",
-        "mtsr:mip",
         "a full Pyomo model on HiGHS",
         WARM_START,
         Parameter(
@@ -33,14 +24,11 @@ _METHODS = (
             choices=("pairs", "arcs"),
         ),
     ),
-    second("cp-sat", "mtsr:cp_sat", "circuits and intervals on CP-SAT", WARM_START),
-    heuristic(
-        "mtsr",
-        "ruin and recreate over orders, rides and robots' tasks",
-        Parameter("effort", 200, "length of the cooling, for each pair of totes", 1),
+    _standard.second("cp-sat", "mtsr:cp_sat", "circuits and intervals on CP-SAT", WARM_START),
+    _standard.heuristic(
+        "ruin and recreate over orders, rides and robots' tasks", effort(200, "totes")
     ),
-    ortools(
-        "mtsr",
+    _standard.ortools(
         "OR-Tools pickup and delivery, with stations fixed beforehand; its search ignores the seed",
         solutions=300,
     ),

@@ -1,16 +1,7 @@
 """Picker routing."""
 
 from pickbound.instances.parameters import Parameter
-from pickbound.problems.declaration import (
-    WARM_START,
-    Method,
-    Problem,
-    exact,
-    heuristic,
-    ortools,
-    patience,
-    second,
-)
+from pickbound.problems.declaration import WARM_START, Method, Problem, Standard, patience
 
 _PARTICLES = Parameter("particles", 30, "size of the swarm", 2, 10_000)
 
@@ -20,16 +11,14 @@ def _policy(name: str, policy: str, summary: str, *aliases: str) -> Method:
     return Method(name, target, summary, aliases=aliases, fixed={"policy": policy})
 
 
+_standard = Standard("routing")
 _METHODS = (
-    exact("auto", "routing:auto", "a dynamic programme where one applies, otherwise mip"),
-    exact(
-        "dp",
-        "routing:dp",
-        "the dynamic programme over aisles (Ratliff–Rosenthal, for up to six blocks)",
+    _standard.exact("auto", "a dynamic programme where one applies, otherwise mip"),
+    _standard.exact(
+        "dp", "the dynamic programme over aisles (Ratliff–Rosenthal, for up to six blocks)"
     ),
-    exact(
+    _standard.exact(
         "mip",
-        "routing:mip",
         "the Pyomo model on HiGHS",
         WARM_START,
         Parameter(
@@ -39,15 +28,12 @@ _METHODS = (
             choices=("cuts", "flow"),
         ),
     ),
-    second("cp-sat", "circuits:routing", "a circuit on CP-SAT"),
-    heuristic(
-        "routing",
+    _standard.second("cp-sat", "circuits:routing", "a circuit on CP-SAT"),
+    _standard.heuristic(
         "Lin–Kernighan and Or-opt moves with double-bridge kicks",
         patience(200, "kicks for each stop"),
     ),
-    ortools(
-        "routing", "OR-Tools routing: cheapest arc, then guided local search; ignores the seed"
-    ),
+    _standard.ortools("OR-Tools routing: cheapest arc, then guided local search; ignores the seed"),
     Method(
         "pkt-pso",
         "heuristics.routing.pkt_pso:pkt_pso",
