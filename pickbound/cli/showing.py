@@ -17,7 +17,7 @@ from pickbound.cli.options import (
     read_instance,
     under,
 )
-from pickbound.instances.errors import InputError, in_file
+from pickbound.instances.errors import InputError, in_file, require_known
 
 Given = Annotated[
     Path | None, typer.Argument(help="A result or a solution; without one, it is solved first.")
@@ -33,12 +33,10 @@ def plot(
     policy: Policy = None,
 ) -> None:
     """Draw a solution, or the objective and bound over time."""
-    from pickbound.instances.errors import unknown
     from pickbound.plots.picture import KINDS
     from pickbound.plots.style import check_target
 
-    if kind not in (*KINDS, "instance"):
-        raise InputError(unknown("kind", kind, [*KINDS, "instance"]), "--kind")
+    require_known("kind", kind, [*KINDS, "instance"], "--kind")
     check_target(out)
     check_output(out, file, result)
     if kind == "instance":

@@ -11,7 +11,7 @@ from pickbound.formulations.tour.model import (
     set_cycle,
     tour_model,
 )
-from pickbound.instances.base import Solution
+from pickbound.instances.base import Instance, Solution
 from pickbound.instances.routing import RoutingInstance
 
 
@@ -24,9 +24,10 @@ def build(instance: RoutingInstance) -> pyo.ConcreteModel:
     return model
 
 
-def set_solution(model: pyo.ConcreteModel, _: RoutingInstance, solution: Solution) -> None:
+def set_solution(model: pyo.ConcreteModel, _: Instance, solution: Solution) -> None:
+    """Also for the family TSP, whose model has no stops if nothing is wanted."""
     node_of = {location: node for node, location in enumerate(model.location)}
-    set_cycle(model, [0, *(node_of[stop] for stop in solution["tour"])])
+    set_cycle(model, [0, *(node_of[stop] for stop in solution["tour"] if stop in node_of)])
 
 
 def get_solution(model: pyo.ConcreteModel, _: RoutingInstance) -> Solution:

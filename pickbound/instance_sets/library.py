@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pickbound.instance_sets.certificate import SUFFIX, Certificate, read_certificate
 from pickbound.instances.base import Instance
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import require_known
 from pickbound.instances.formats import read
 from pickbound.instances.generators import generate
 from pickbound.problems import PROBLEMS, find_problem
@@ -41,6 +41,5 @@ def load(name: str) -> Instance:
 
 def path_of(name: str) -> Path:
     known = [path.name.removesuffix(SUFFIX) for path in FOLDER.glob(f"*{SUFFIX}")]
-    if name not in known:
-        raise InputError(unknown("library instance", name, known))
+    require_known("library instance", name, known)
     return FOLDER / f"{name}.json"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from pickbound.instances import fields
 from pickbound.instances.base import Instance, Solution
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown, unknown
 from pickbound.instances.layouts import Layout
 from pickbound.instances.lines import batching_lines
 from pickbound.instances.loads import in_whole_units
@@ -104,8 +104,7 @@ class BatchingInstance(Instance):
             fields.record(batch, here, ["orders", "tour"])
             ids = fields.identifiers(batch["orders"], f"{here}.orders")
             for order in ids:
-                if order not in self._by_id:
-                    raise InputError(unknown("order", order, self._by_id), f"{here}.orders")
+                require_known("order", order, self._by_id, f"{here}.orders")
                 if unplaced.pop(order, None) is None:
                     raise InputError(f"order {shown(order)} is batched twice", f"{here}.orders")
             lengths.append(self._batch_cost(ids, batch["tour"], here))

@@ -61,3 +61,8 @@ def unknown(kind: str, name: object, known: Collection[str]) -> str:
     if 0 < len(known) <= 20:
         return f"{cause}; known: {', '.join(map(shown, known))}"
     return cause
+
+
+def require_known(kind: str, name: object, known: Collection[str], place: str = "") -> None:
+    if name not in known:
+        raise InputError(unknown(kind, name, known), place)

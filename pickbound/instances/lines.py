@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown
 
 Lines = dict[str, tuple[Any, ...]]
 """Columns of equal length, by name."""
@@ -25,8 +25,7 @@ def batching_lines(value: Any, picks: Mapping[str, Collection[str]]) -> Lines:
     lines = _columns(value, ["location", "order"])
     known = {order: set(own) for order, own in picks.items()}
     for i, (order, location) in enumerate(zip(lines["order"], lines["location"], strict=True)):
-        if order not in known:
-            raise InputError(unknown("order", order, known), f"lines.order[{i}]")
+        require_known("order", order, known, f"lines.order[{i}]")
         if location not in known[order]:
             cause = f"{shown(location)} is not a pick of order {shown(order)}"
             raise InputError(cause, f"lines.location[{i}]")

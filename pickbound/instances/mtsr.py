@@ -6,7 +6,7 @@ from typing import Any
 
 from pickbound.instances import fields
 from pickbound.instances.base import Instance, Solution
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown
 from pickbound.instances.layouts import Layout
 from pickbound.instances.mtsr_parts import Conveyor, Robots, Tote, ToteOrder
 from pickbound.instances.schedule_rules import Leeway, Schedule
@@ -81,8 +81,7 @@ class MtsrInstance(Instance):
             name, given = fields.values(row, f"orders[{i}]", *ToteOrder._fields)
             totes = fields.identifiers(given, f"orders[{i}].totes")
             for k, tote in enumerate(totes):
-                if tote not in uses:
-                    raise InputError(unknown("tote", tote, uses), f"orders[{i}].totes[{k}]")
+                require_known("tote", tote, uses, f"orders[{i}].totes[{k}]")
                 uses[tote] += 1
             name = fields.identifier(name, f"orders[{i}].id")
             orders.append(ToteOrder(name, tuple(dict.fromkeys(totes))))

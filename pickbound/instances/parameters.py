@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown, unknown
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -34,8 +34,7 @@ class Parameter:
                 return fields.text(
                     os.fspath(value) if isinstance(value, os.PathLike) else value, place
                 )
-            if value not in self.choices:
-                raise InputError(unknown("value", value, self.choices), place)
+            require_known("value", value, self.choices, place)
             return value
         if isinstance(value, str):
             with suppress(ValueError):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from pickbound.instances import fields
 from pickbound.instances.base import Solution
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown, unknown
 from pickbound.instances.layouts import Layout
 from pickbound.instances.mtsr_parts import Conveyor, Robots, Tote, ToteOrder
 
@@ -279,8 +279,7 @@ def _one_for_each(
 ) -> list[tuple[str, Any]]:
     given = fields.keyed(value, place)
     for name in given:
-        if name not in known:
-            raise InputError(unknown(kind, name, known), place)
+        require_known(kind, name, known, place)
     for name in known:
         if name not in given:
             raise InputError(f"misses the {kind} {shown(name)}", place)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from pickbound.api import Candidate, check, initial_solution
 from pickbound.instances.base import Instance, require_instance
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import InputError, require_known
 from pickbound.plots.progress import progress
 from pickbound.plots.style import check_target, save, short, styled
 from pickbound.problems import PROBLEMS
@@ -33,8 +33,7 @@ def plot(
         ``solution``, or ``progress`` for a result's objective and bound over time.
     """
     require_instance(instance)
-    if kind not in KINDS:
-        raise InputError(unknown("kind", kind, KINDS))
+    require_known("kind", kind, KINDS)
     if path is not None:
         check_target(path)
     problem = PROBLEMS[instance.problem]

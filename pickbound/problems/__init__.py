@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import InputError, require_known, unknown
 from pickbound.instances.kinds import KINDS
 from pickbound.problems.declaration import Method, Problem
 
@@ -10,8 +10,7 @@ PROBLEMS: dict[str, Problem] = {name: import_module(f"{__name__}.{name}").PROBLE
 
 
 def find_problem(name: str) -> Problem:
-    if name not in PROBLEMS:
-        raise InputError(unknown("problem", name, PROBLEMS))
+    require_known("problem", name, PROBLEMS)
     return PROBLEMS[name]
 
 

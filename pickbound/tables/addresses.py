@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown
 
 PARTS = ("zone", "block", "aisle", "position", "level", "_")
 
@@ -43,8 +43,7 @@ class Pattern:
         self._parts = [match[1] for match in found if match]
         self._widths = [match[2] for match in found if match]
         for part in self._parts:
-            if part not in PARTS:
-                raise InputError(unknown("part", part, PARTS), "--address")
+            require_known("part", part, PARTS, "--address")
         named = [part for part in self._parts if part != "_"]
         if len(set(named)) < len(named) or not {"aisle", "position"} <= set(named):
             raise InputError("needs an aisle and a position, and no part twice", "--address")

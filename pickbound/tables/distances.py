@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, in_file, shown, unknown
+from pickbound.instances.errors import InputError, in_file, require_known, shown
 from pickbound.tables.cells import Cell, readings, text_in
 from pickbound.tables.finding import fields_in, filled
 from pickbound.tables.numbers import evident_marks, value_of
@@ -38,8 +38,7 @@ def layout_of(
         ids = layout.get("locations") or dict.fromkeys(end for edge in edges for end in edge[:2])
         if depot is None:
             raise InputError("does not say where tours start; give --depot ID")
-        if depot not in ids:
-            raise InputError(unknown("location", depot, ids), "--depot")
+        require_known("location", depot, ids, "--depot")
     return layout | {"depot": depot}, table
 
 

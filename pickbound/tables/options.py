@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import InputError, require_known, unknown
 from pickbound.tables.headers import FIELDS
 
 TABLES = ("orders", "stock", "locations", "items", "layout")
@@ -54,8 +54,7 @@ def read_columns(columns: Any, tables: Collection[str] = ()) -> dict[str, str]:
     chosen = {key: str(header) for key, header in fields.keyed(columns or {}, "columns").items()}
     for key in chosen:
         table, _, name = key.rpartition(".")
-        if name not in FIELDS:
-            raise InputError(unknown("field", name, FIELDS), "columns")
+        require_known("field", name, FIELDS, "columns")
         if table and table not in tables:
             raise InputError(unknown("table", table, tables), "columns")
     return chosen

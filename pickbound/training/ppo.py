@@ -16,7 +16,7 @@ from stable_baselines3.common.vec_env import DummyVecEnv
 
 from pickbound.heuristics.mtsr.policy import Policy
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, in_file, unknown
+from pickbound.instances.errors import InputError, in_file, require_known
 from pickbound.instances.formats.files import make_folder, replacing, write_text
 from pickbound.instances.formats.native import check_format
 from pickbound.training.environment import SIZES, AlnsEnv
@@ -71,8 +71,7 @@ def train(
     on_progress
         Called with the new row of the curves after each update.
     """
-    if preset not in PRESETS:
-        raise InputError(unknown("preset", preset, PRESETS))
+    require_known("preset", preset, PRESETS)
     steps, seed = fields.whole(steps, "steps", least=1), fields.whole(seed, "seed")
     settings = {"preset": preset, "seed": seed, "sizes": list(fields.identifiers(sizes, "sizes"))}
     AlnsEnv(sizes)  # for its complaints, before anything is written

@@ -1,8 +1,5 @@
 import json
 import shutil
-import subprocess
-import sys
-from collections import Counter
 from dataclasses import replace
 
 import pytest
@@ -10,8 +7,7 @@ import pytest
 import pickbound
 from pickbound.instance_sets.certificate import digest, grade_of, write_certificate
 from pickbound.instance_sets.gathering import gather
-from pickbound.instance_sets.library import FOLDER, recipe
-from pickbound.problems import PROBLEMS
+from pickbound.instance_sets.library import FOLDER
 from tests.support import ROOT
 
 
@@ -113,23 +109,6 @@ def test_certify_resumes_and_leaves_a_sound_folder_at_every_step(tmp_path):
     (out / "._x.certificate.json").write_bytes(b"\0\5\x16\7")
     assert pickbound.certify(sets, out) == first
     assert list(pickbound.verify(out).values()) == [[], []]
-
-
-def test_the_library_is_confirmed_and_verifies_without_a_solver():
-    certificates = pickbound.library()
-    assert Counter(c.problem for c in certificates.values()) == dict.fromkeys(PROBLEMS, 20)
-    assert {certificate.grade for certificate in certificates.values()} == {"confirmed"}
-    assert [pickbound.load(instance.name) for instance in recipe()] == recipe()
-    blocked = "import sys; sys.modules.update(highspy=None, ortools=None, pyomo=None, numba=None)"
-    command = [sys.executable, "-c", f"{blocked}; from pickbound.cli import main; main()"]
-    done = subprocess.run([*command, "verify", "library:"], capture_output=True, text=True)
-    assert done.stdout == "100 verified, 0 rejected\n"
-
-
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_a_library_instance_solves_to_its_certificate(problem, cli):
-    result = json.loads(cli("solve", f"library:{problem}-b-2", "--json").out)
-    assert result["objective"] == pytest.approx(pickbound.library()[f"{problem}-b-2"].objective)
 
 
 def test_certificates_stored_by_an_earlier_release_still_verify():

@@ -6,15 +6,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 from pickbound.arrays.ftsp import Cover, Family, with_picks
+from pickbound.formulations import routing
 from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.edges import Edges
-from pickbound.formulations.tour.model import (
-    add_flow,
-    all_edges,
-    get_cycle,
-    set_cycle,
-    tour_model,
-)
+from pickbound.formulations.tour.model import add_flow, all_edges, get_cycle, tour_model
 from pickbound.instances.base import Solution
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.kernels import Floats
@@ -48,9 +43,7 @@ def build(instance: FtspInstance) -> pyo.ConcreteModel:
     return m
 
 
-def set_solution(model: pyo.ConcreteModel, _: FtspInstance, solution: Solution) -> None:
-    node_of = {location: node for node, location in enumerate(model.location)}
-    set_cycle(model, [0, *(node_of[stop] for stop in solution["tour"] if stop in node_of)])
+set_solution = routing.set_solution
 
 
 def get_solution(model: pyo.ConcreteModel, instance: FtspInstance) -> Solution:

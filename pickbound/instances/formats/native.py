@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from pickbound.instances import fields
 from pickbound.instances.base import FORMAT, Instance
-from pickbound.instances.errors import InputError, inside, nearest, shown, unknown
+from pickbound.instances.errors import InputError, inside, nearest, require_known, shown, unknown
 from pickbound.instances.kinds import KINDS
 from pickbound.instances.layouts import LAYOUTS, Layout
 
@@ -43,8 +43,7 @@ def layout_from_dict(data: Any) -> Layout:
 
 def _chosen(data: Mapping[str, Any], key: str, options: Mapping[str, T]) -> T:
     name = fields.text(_needed(data, key), key)
-    if name not in options:
-        raise InputError(unknown(key, name, options), key)
+    require_known(key, name, options, key)
     return options[name]
 
 

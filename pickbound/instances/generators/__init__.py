@@ -7,7 +7,7 @@ import numpy as np
 
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import require_known
 from pickbound.instances.kinds import KINDS
 from pickbound.instances.parameters import settle
 
@@ -20,8 +20,7 @@ def generate(problem: str, /, seed: int = 0, **params: Any) -> Instance:
 
     ``pickbound methods`` lists the parameters of each problem's generator.
     """
-    if problem not in GENERATORS:
-        raise InputError(unknown("problem", problem, GENERATORS))
+    require_known("problem", problem, GENERATORS)
     generator, seed = GENERATORS[problem], fields.whole(seed, "seed")
     values = settle(generator.PARAMETERS, params, f"the {problem} generator")
     instance = generator.generate(np.random.default_rng(seed), **values)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, unknown
+from pickbound.instances.errors import InputError, require_known
 
 Floats = NDArray[np.float64]
 Ids = Sequence[str] | Sequence[int] | NDArray[Any]
@@ -70,8 +70,7 @@ class Layout(ABC):
 
     def _require(self, location: str, place: str) -> None:
         """Raise unless a tour can stop at the location."""
-        if location not in self._ids:
-            raise InputError(unknown("location", location, self._ids), place)
+        require_known("location", location, self._ids, place)
 
     def _known(self, locations: Ids) -> Sequence[str]:
         ids = fields.identifiers(locations, "locations")

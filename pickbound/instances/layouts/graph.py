@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, shown, unknown
+from pickbound.instances.errors import InputError, require_known, shown
 from pickbound.instances.layouts.base import Floats, Layout
 
 Edge = tuple[str, str, float]
@@ -50,8 +50,7 @@ class GraphLayout(Layout):
         ends = [node for edge in (*self.edges, *self.one_way) for node in edge[:2]]
         nodes = dict.fromkeys([*(ends or [self.depot]), *self.locations])
         self._ids: dict[str, int] = {name: i for i, name in enumerate(nodes)}
-        if self.depot not in self._ids:
-            raise InputError(unknown("location", self.depot, self._ids), "depot")
+        require_known("location", self.depot, self._ids, "depot")
         # The last matrix computed, with the row of each id: a solve checks many tours on it.
         self._last: tuple[dict[str, int], Floats] = ({}, np.empty((0, 0)))
 
