@@ -1,1 +1,1 @@
-"""The shortest tour through given stops."""
+"""The shortest walk through given stops."""

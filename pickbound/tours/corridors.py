@@ -3,25 +3,18 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from pickbound.instances.layouts import AislesLayout, GraphLayout, Layout, MatrixLayout
-from pickbound.tours.aisle_tour import cross_lines
+from pickbound.tours.aisles import cross_lines
+from pickbound.tours.sweep import Corridor, Junction
 
 _MOST_IN_MATRIX = 400
 _MOST_JUNCTIONS = 600
 _STARTS = 12
 
 Edge = tuple[Hashable, Hashable, float]
-
-
-class Corridor(NamedTuple):
-    start: int
-    end: int
-    length: float
-    stops: list[tuple[float, str]]  # each with its distance from the start, nearest first
 
 
 def corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor] | None:
@@ -120,7 +113,7 @@ def _follow(links: dict[int, dict[int, float]], stops_at: dict[int, list[str]]) 
     return found
 
 
-def _swept_from(start: int, found: list[Corridor]) -> list[Corridor]:
+def _swept_from(start: Junction, found: list[Corridor]) -> list[Corridor]:
     """Take next the corridor that leaves the fewest junctions open; of equals, the oldest."""
     at = defaultdict(list)
     for index, corridor in enumerate(found):
@@ -147,7 +140,7 @@ def effort(order: Iterable[Corridor]) -> float:
     """Roughly the states of a sweep in this order, which grow fivefold with each open junction."""
     order = list(order)
     left = Counter(end for corridor in order for end in corridor[:2])
-    opened: set[int] = set()
+    opened: set[Junction] = set()
     total = 0.0
     for corridor in order:
         left.subtract(corridor[:2])

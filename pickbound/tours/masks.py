@@ -22,11 +22,10 @@ class Bits:
         }
 
     def masks(self, sets: Sequence[Iterable[Hashable]]) -> Ints:
-        words = np.zeros((len(sets), self.first_word[-1]), dtype=np.uint64)
-        for row, points in zip(words, sets, strict=True):
-            for word, bit in (divmod(self.of[point], WORD) for point in points):
-                row[word] |= np.uint64(1 << bit)
-        return words.view(np.int64)
+        rows = [sum(1 << bit for bit in {self.of[point] for point in each}) for each in sets]
+        words = int(self.first_word[-1])
+        raw = b"".join(row.to_bytes(8 * words, "little") for row in rows)
+        return np.frombuffer(raw, dtype="<i8").reshape(len(sets), words).astype(np.int64)
 
     def table(self, values: Iterable[float]) -> Floats:
         """The points' values, given in the order of the groups, by bit."""

@@ -1,17 +1,15 @@
-"""Batch costs in any narrow floor plan: the aisle programme's idea, one corridor at a time.
+"""The shortest closed walk past some stops, by a dynamic programme over corridors."""
 
-A state gives each open junction its part of the walk (0 if unused) and the parity of its degree.
-"""
-
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pickbound.runtime.kernels import Floats, Ints, lean
-from pickbound.tours.aisle_states import (
+from pickbound.tours.masks import Bits, span
+from pickbound.tours.states import (
     FROM_BACK,
     FROM_BOTH,
     FROM_FRONT,
@@ -19,95 +17,77 @@ from pickbound.tours.aisle_states import (
     PASS,
     PASS_TWICE,
     SKIP,
+    START,
+    Layer,
+    layer,
 )
-from pickbound.tours.aisle_tour import Piece, euler_order, pieces_along
-from pickbound.tours.corridors import Corridor
-from pickbound.tours.masks import Bits, span
 
-State = tuple[tuple[int, int, int], ...] | None  # (junction, part, odd) if used; None once closed
+Junction = Hashable
+Piece = tuple[Junction, Junction, Sequence[int]]  # with the points it picks, in that direction
+
+
+class Corridor(NamedTuple):
+    start: Junction
+    end: Junction
+    length: float
+    stops: list[tuple[float, str]]  # each with its distance from the start, nearest first
 
 
 class SweepCosts(NamedTuple):
+    """The walk must touch a junction. The arcs of a corridor count states from its first."""
+
     masks: Ints
     first_word: Ints  # by corridor
     length: Floats
     depth: Floats  # by bit
-    first_arc: Ints  # [corridor × OPTIONS + option]
+    first_arc: Ints  # [corridor, option]
     tail: NDArray[np.uint32]
     head: NDArray[np.uint32]
+    first_state: Ints  # before each corridor, and after the last
     value: Floats  # by state; the first is the start and the last the closed walk
     price: Floats  # [corridor, option]
 
     @classmethod
     def of(cls, order: list[Corridor], depot: str, stops: Sequence[Sequence[str]]) -> "SweepCosts":
         bits = Bits([[stop for _, stop in corridor.stops] for corridor in order])
-        depth = bits.table(depth for corridor in order for depth, _ in corridor.stops)
-        groups, states = _arcs(order)
-        tail, head = np.array([arc for group in groups for arc in group], dtype=np.uint32).T.copy()
+        layers = list(_layers(order))
+        distinct = {id(each): each for each in layers}
+        sizes = np.cumsum([0, *(len(each.tail) for each in distinct.values())])
+        offset = dict(zip(distinct, sizes, strict=False))
+        first_state = np.cumsum([0, 1, *(len(each.codes) // len(START) for each in layers)])
         return cls(
             bits.masks([[*each, depot] for each in stops]),
             bits.first_word,
             np.array([corridor.length for corridor in order]),
-            depth,
-            np.cumsum([0, *map(len, groups)]),
-            tail,
-            head,
-            np.empty(states),
+            bits.table(depth for corridor in order for depth, _ in corridor.stops),
+            np.array([each.first_arc + offset[id(each)] for each in layers]),
+            np.concatenate([each.tail for each in distinct.values()]),
+            np.concatenate([each.head for each in distinct.values()]),
+            first_state,
+            np.empty(first_state[-1]),
             np.empty((len(order), OPTIONS)),
         )
 
 
-def _arcs(order: list[Corridor]) -> tuple[list[list[tuple[int, int]]], int]:
-    """The arcs of each corridor and option, between numbered states, and the number of states."""
+def _layers(order: list[Corridor]) -> Iterator[Layer]:
     left = Counter(end for corridor in order for end in corridor[:2])
-    states: dict[State, int] = {(): 0}
-    groups: list[list[tuple[int, int]]] = []
-    count = 1
-    for number, corridor in enumerate(order):
-        left.subtract(corridor[:2])
-        done = {end for end in corridor[:2] if left[end] == 0}
-        following: dict[State, int] = {}
-        for option in range(OPTIONS):
-            groups.append([])
-            for state, tail in states.items() if corridor.stops or option <= PASS_TWICE else ():
-                for after in _after(state, corridor, option, done):
-                    if after is None or number < len(order) - 1:
-                        groups[-1].append(
-                            (tail, following.setdefault(after, count + len(following)))
-                        )
-        states, count = following, count + len(following)
-    return groups, count
-
-
-def _after(state: State, corridor: Corridor, option: int, done: set[int]) -> list[State]:
-    """The state that follows, if the option is open. The `done` junctions have no corridor left."""
-    if state is None:
-        return [None] if option == SKIP else []
-    part = {junction: label for junction, label, _ in state}
-    odd = Counter({junction: parity for junction, _, parity in state})
-    start, end = corridor[:2]
-    for junction, unused in ((start, FROM_BACK), (end, FROM_FRONT)):
-        if option not in (SKIP, unused):
-            part.setdefault(junction, junction)
-    if option in (PASS, PASS_TWICE):
-        part = {j: part[start] if label == part[end] else label for j, label in part.items()}
-        odd.update([start, end] if option == PASS else [])
-    if any(odd[junction] % 2 for junction in done):
-        return []
-    open_ = sorted(junction for junction in part if junction not in done)
-    first = {part[junction]: junction for junction in reversed(open_)}
-    if (parts := len(set(part.values()))) > len(
-        first
-    ):  # a part is cut off: it must be the whole walk
-        return [None] if parts == 1 else []
-    return [tuple((junction, first[part[junction]], odd[junction] % 2) for junction in open_)]
+    junctions: list[Junction] = []
+    codes = START
+    for start, end, *_ in order:
+        junctions += [each for each in dict.fromkeys((start, end)) if each not in junctions]
+        left[start], left[end] = left[start] - 1, left[end] - 1 - (start == end)
+        kept = [k for k, junction in enumerate(junctions) if left[junction]]
+        ends = junctions.index(start), junctions.index(end)
+        if not left[start] and kept[-1:] == [ends[1]]:  # in its place, so that layers repeat
+            kept.insert(ends[0], kept.pop())
+        yield (arcs := layer(codes, ends, len(junctions), tuple(kept)))
+        codes, junctions = arcs.codes, [junctions[k] for k in kept]
 
 
 @lean
 def sweep_cost(costs: SweepCosts, mask: Ints) -> float:
-    value, tail, head = costs.value, costs.tail, costs.head
-    value.fill(np.inf)
-    value[0] = 0.0
+    costs.value.fill(np.inf)
+    costs.value[0] = 0.0
     for corridor in range(len(costs.length)):
         words = costs.first_word[corridor], costs.first_word[corridor + 1]
         near, far, gap = span(mask, words[0], words[1], costs.depth)
@@ -119,29 +99,76 @@ def sweep_cost(costs: SweepCosts, mask: Ints) -> float:
         else:
             price[FROM_FRONT], price[FROM_BACK] = 2 * far, 2 * (length - near)
             price[FROM_BOTH] = 2 * (length - gap)
+        before = costs.value[costs.first_state[corridor] :]
+        after = costs.value[costs.first_state[corridor + 1] :]
+        first, tail, head = costs.first_arc[corridor], costs.tail, costs.head
         for option in range(OPTIONS):
-            group, step = corridor * OPTIONS + option, price[option]
+            step = price[option]
             if step < np.inf:
-                for arc in range(costs.first_arc[group], costs.first_arc[group + 1]):
-                    value[head[arc]] = min(value[head[arc]], value[tail[arc]] + step)
-    return value[-1]
+                for arc in range(np.uint64(first[option]), np.uint64(first[option + 1])):
+                    after[head[arc]] = min(after[head[arc]], before[tail[arc]] + step)
+    return costs.value[-1]
 
 
-def sweep_tour(costs: SweepCosts, order: list[Corridor], mask: Ints, wanted: set[str]) -> list[str]:
-    """The `wanted` stops, which are those of the mask, in the order of a shortest cycle."""
-    sweep_cost(costs, mask)
-    state = len(costs.value) - 1
+@lean
+def _trace_back(costs: SweepCosts, options: Ints) -> None:
+    """How the walk of the last sweep serves each corridor."""
+    state = costs.first_state[-1] - costs.first_state[-2] - 1
+    for corridor in range(len(options) - 1, -1, -1):
+        before, first = costs.value[costs.first_state[corridor] :], costs.first_arc[corridor]
+        least, target = np.inf, state
+        for option in range(OPTIONS):
+            for arc in range(first[option], first[option + 1]):
+                cost = before[costs.tail[arc]] + costs.price[corridor, option]
+                if costs.head[arc] == target and cost < least:
+                    least, state, options[corridor] = cost, costs.tail[arc], option
+
+
+def sweep_tour(
+    costs: SweepCosts, order: list[Corridor], mask: Ints, wanted: Container[str]
+) -> tuple[float, list[str]]:
+    """The length and order of a shortest cycle through the `wanted` stops, those of the mask."""
+    length, options = sweep_cost(costs, mask), np.empty(len(order), dtype=np.int64)
+    _trace_back(costs, options)
     ids: list[str] = []
     pieces: list[Piece] = []
-    for number, corridor in reversed(list(enumerate(order))):
-        first = costs.first_arc[number * OPTIONS : (number + 1) * OPTIONS + 1]
-        arcs = first[0] + np.flatnonzero(costs.head[first[0] : first[-1]] == state)
-        options = np.searchsorted(first, arcs, side="right") - 1
-        best = (costs.value[costs.tail[arcs]] + costs.price[number, options]).argmin()
-        state = int(costs.tail[arcs[best]])
+    for corridor, option in zip(order, options.tolist(), strict=True):
         here = [entry for entry in corridor.stops if entry[1] in wanted]
-        split = 1 + int(np.diff([depth for depth, _ in here]).argmax()) if len(here) > 1 else 0
+        split = (
+            1 + int(np.diff([depth for depth, _ in here]).argmax()) if option == FROM_BOTH else 0
+        )
         points = range(len(ids), len(ids) + len(here))
-        pieces += pieces_along(corridor.start, corridor.end, int(options[best]), points, split)
+        pieces += pieces_along(corridor.start, corridor.end, option, points, split)
         ids += [stop for _, stop in here]
-    return [ids[point] for point in euler_order(pieces)]
+    return length, [ids[point] for point in euler_order(pieces)]
+
+
+def pieces_along(
+    front: Junction, back: Junction, option: int, points: Sequence[int], split: int
+) -> list[Piece]:
+    """The edges for one way to serve a stretch. From both ends, `split` points go to the front."""
+    if option in (PASS, PASS_TWICE):
+        return [(front, back, points)] + [(front, back, ())] * (option == PASS_TWICE)
+    split = {FROM_FRONT: len(points), FROM_BACK: 0}.get(option, split)
+    loops = [(front, front, points[:split]), (back, back, points[split:][::-1])]
+    return [loop for loop in loops if loop[2]]
+
+
+def euler_order(pieces: list[Piece]) -> list[int]:
+    """The points in the order of a walk that takes every piece once (Hierholzer)."""
+    exits: dict[Junction, list[tuple[int, Junction, Sequence[int]]]] = defaultdict(list)
+    for index, (start, end, points) in enumerate(pieces):
+        exits[end].append((index, start, points[::-1]))
+        exits[start].append((index, end, points))
+    taken = set()
+    backwards: list[int] = []
+    stack: list[tuple[Junction, Sequence[int]]] = [(pieces[0][0], ())]
+    while stack:
+        if open_exits := exits[stack[-1][0]]:
+            index, end, points = open_exits.pop()
+            if index not in taken:
+                taken.add(index)
+                stack.append((end, points))
+        else:
+            backwards.extend(stack.pop()[1][::-1])
+    return backwards[::-1]

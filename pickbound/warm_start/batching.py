@@ -1,26 +1,39 @@
 """The exact methods for order batching."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
 
 from pickbound.arrays.batching.orders import Batch, Orders
+from pickbound.bounds.batching.columns import Columns
 from pickbound.bounds.batching.exact_costs import ExactCosts
-from pickbound.bounds.batching.pricing import pricer_for
-from pickbound.bounds.batching.root import Root
+from pickbound.bounds.batching.master import PartitionMaster
+from pickbound.bounds.batching.pricing import BatchPricer, pricer_for
 from pickbound.bounds.batching.tree import PoolTree
+from pickbound.bounds.columns.root import Listing, Root, Rounds
 from pickbound.heuristics.batching.search import BatchSearch
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.clock import OutOfTime
-from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
-from pickbound.warm_start.phases import Improve, improver
+from pickbound.warm_start.phases import Effort, Improve, improver
 
 _MOST_ORDERS = 600  # for column generation
 _MOST_BATCHES_FOR_MIP = 60_000
 _LISTED_PER_SECOND = 50_000  # sorting a longer list would overrun the time limit
-_QUICK_LISTING, _SMALL_LISTING, _LISTINGS = 30_000, 40_000, (1_000_000, 6_000_000)
+_LISTING_BYTES = 600e6
+_SEEDS_PER_ORDER = 20
+_DIVE_OFTEN, _DIVE_SELDOM = 3, 20  # nodes between dives
+_BEFORE_THE_MODEL = Effort(patience=10, share=0.2)
+
+# The phases of `auto`, in order.
+_FIRST_SEARCH = Effort(patience=3, share=0.1)
+_ROOT_SHARE, _CAPACITY_CUTS = 0.7, Rounds(most=30, tailing_off=0.00375, exact=False)
+_QUICK_LISTING = Listing(most=30_000, listing_share=0.015, share=1.0, only_if_complete=True)
+_SECOND_SEARCH = Effort(patience=100, share=0.12)
+_TIGHTENING_SHARE, _ALL_CUTS = 0.25, Rounds(most=1000, tailing_off=0.015, deep=True)
+_SMALL_LISTING = Listing(most=40_000, listing_share=0.15, share=0.3)
+_LARGE_LISTINGS = [Listing(most, listing_share=0.5, share=1.0) for most in (10**6, 6 * 10**6)]
+_LAST_SEARCH = Effort(patience=1000, share=1.0)
 
 
 def auto(instance: BatchingInstance, run: Run) -> None:
@@ -37,7 +50,7 @@ def mip(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
         _by_columns(orders, run, warm_start)
         return
     _start(orders, run)
-    improver(BatchSearch(orders, run) if warm_start else None, run)(10, 0.2)
+    improver(BatchSearch(orders, run) if warm_start else None, run)(_BEFORE_THE_MODEL)
     costs = ExactCosts(orders, run.clock)
     solve_model(
         model, lambda: model.partition_model(orders, batches, costs), run, warm_start, len(batches)
@@ -48,14 +61,14 @@ def column_generation(instance: BatchingInstance, run: Run, warm_start: bool) ->
     _by_columns(Orders(instance), run, warm_start)
 
 
-def _start(orders: Orders, run: Run) -> Floats:
-    """A first solution and bound. Returns, for each order, a bound on any batch that has it.
+def _start(orders: Orders, run: Run) -> None:
+    """A first solution and bound.
 
     With the orders sorted from the dearest, those up to any one need a certain number of carts,
     and each of these batches costs at least as much as that order alone.
     """
     run.offer(orders.solution(orders.first_come_first_served(), as_listed=True))
-    cheapest = orders.cheapest_batches()
+    cheapest = orders.cheapest_batches
     run.step = orders.step()
     bound, load, carts = 0.0, 0, 0
     for order in np.argsort(-cheapest, kind="stable").tolist():
@@ -63,62 +76,52 @@ def _start(orders: Orders, run: Run) -> Floats:
         if carts == 0 or load > carts * orders.capacity:
             bound, carts = bound + cheapest[order], carts + 1
     run.prove(bound * (1 - 1e-12), "the dearest order of each cart")
-    return cheapest
 
 
 def _by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
-    cheapest = _start(orders, run)
+    _start(orders, run)
     search = BatchSearch(orders, run)
     improve = improver(search if warm_start else None, run)
     if len(orders) <= _MOST_ORDERS and not run.over:
-        improve(3, 0.1)
+        improve(_FIRST_SEARCH)
         with suppress(OutOfTime):
-            root = Root(pricer_for(orders, ExactCosts(orders, run.clock)), cheapest, run)
-            _prove(root, search, improve, run)
-    improver(search, run)(1000, 1.0)
+            _prove(pricer_for(orders, ExactCosts(orders, run.clock)), search, improve, run)
+    improver(search, run)(_LAST_SEARCH)
 
 
-def _prove(root: Root, search: BatchSearch, improve: Improve, run: Run) -> None:
+def _prove(pricer: BatchPricer, search: BatchSearch, improve: Improve, run: Run) -> None:
     assert run.solution is not None
-    root.seed([*search.pool.values()][-20 * len(root.orders) :] + root.orders.batches(run.solution))
-    with run.clock.share(0.7):
-        root.solve_with_capacity_cuts()
-    if _search_pool(root, [], run, _QUICK_LISTING, 0.03, only_if_complete=True):
-        return
-    improve(100, 0.12)
-    with suppress(OutOfTime), run.clock.share(0.25):
-        root.tighten()
+    orders = pricer.orders
+    singles = pricer.columns([(order,) for order in range(len(orders))])
+    master = PartitionMaster(orders, singles, pricer.by_entries, run)
+    seeds = [*search.pool.values()][-_SEEDS_PER_ORDER * len(orders) :]
+    master.append(pricer.columns(seeds + orders.batches(run.solution)))
+    root = Root(master, pricer, run, master.offer_if_whole)
+
+    def close(plan: Listing, extra: list[Batch]) -> None:
+        def branch(pool: Columns, others_cost: float) -> None:
+            partial = others_cost < run.cutoff
+            pool = pool + master.columns + pricer.columns(extra) if partial else pool
+            trees.append((PoolTree(pool, master, root.bound, run), others_cost))
+            trees[0][0].search(others_cost, _DIVE_OFTEN if partial and extra else _DIVE_SELDOM)
+
+        trees: list[tuple[PoolTree, float]] = []
+        affordable = _QUICK_LISTING.most + _LISTED_PER_SECOND * run.clock.remaining
+        most = min(plan.most, affordable, _LISTING_BYTES / (4 * pricer.width + 50))
+        root.close(plan._replace(most=int(most)), branch)
+        for tree, others_cost in trees:
+            if others_cost >= run.cutoff:  # a better solution has made the list complete
+                tree.search(others_cost, _DIVE_SELDOM)
+
+    with run.clock.share(_ROOT_SHARE):
+        root.solve(exact=False)  # quick pricing does until the cuts tail off
+        root.cut(_CAPACITY_CUTS)
+        root.solve()
+    close(_QUICK_LISTING, [])
+    improve(_SECOND_SEARCH)
+    with suppress(OutOfTime), run.clock.share(_TIGHTENING_SHARE):
+        root.cut(_ALL_CUTS)
     # A small pool is searched quickly, and the better solution that it gives shortens the next.
-    _search_pool(root, [*search.pool.values()], run, _SMALL_LISTING, 0.3)
-    for most in _LISTINGS:
-        _search_pool(root, [], run, most, 1.0)
-
-
-def _search_pool(
-    root: Root,
-    extra: list[Batch],
-    run: Run,
-    most: int,
-    share: float,
-    only_if_complete: bool = False,
-) -> bool:
-    """List the batches of lowest reduced cost, and branch on them and the `extra` ones.
-
-    Says whether the run is over.
-    """
-    if run.over or root.bound == -math.inf:
-        return run.over
-    affordable = _QUICK_LISTING + _LISTED_PER_SECOND * run.clock.remaining
-    with suppress(OutOfTime):
-        with run.clock.share(share / 2):
-            pool, others_cost = root.listing(int(min(most, affordable)))
-        complete = others_cost >= run.cutoff
-        if complete or not only_if_complete:
-            tree = PoolTree(
-                pool if complete else pool + root.master.columns + root.columns(extra), root, run
-            )
-            with run.clock.share(share):
-                tree.search(others_cost, dive_every=20 if complete or share == 1 else 3)
-            if others_cost >= run.cutoff:
-                tree.search(others_cost, dive_every=20)
-    return run.over
+    close(_SMALL_LISTING, [*search.pool.values()])
+    for plan in _LARGE_LISTINGS:
+        close(plan, [])

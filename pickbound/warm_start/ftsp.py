@@ -12,10 +12,10 @@ from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.grid import tour_step
 from pickbound.runtime.run import Run
-from pickbound.warm_start.phases import improver, prove_by_cuts
+from pickbound.warm_start.phases import Patience, improver, prove_by_cuts
 
 _MOST_LINES_FOR_AUTO = 3
-_PATIENCE = (50, 500, 20_000)
+_PATIENCE = Patience(first=50, after_root=500, last=20_000)
 
 
 def auto(instance: FtspInstance, run: Run) -> None:

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from pickbound.arrays.mprrp import Fleet
-from pickbound.bounds.columns.generation import Relaxed, cost_beyond_listing, generate_columns
-from pickbound.bounds.mprrp.master import TripCut, TripMaster
+from pickbound.arrays.mprrp import Fleet, Trip
+from pickbound.bounds.columns.root import Listing, Root, Rounds
+from pickbound.bounds.mprrp.master import TripMaster
 from pickbound.bounds.mprrp.pricing import TripPricer, can_be_priced
 from pickbound.formulations.mprrp import compact, trip_model
 from pickbound.heuristics.mprrp.search import TripSearch
@@ -16,13 +16,21 @@ from pickbound.instances.mprrp import MprrpInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
 from pickbound.warm_start.complete_model import solve_model
-from pickbound.warm_start.phases import improver
+from pickbound.warm_start.phases import Effort, improver
 
 _MOST_FOR_COMPACT = 200_000  # variables
+_SEEDS = 2000  # trips of the search
 _TRIPS_PER_SECOND = 1000  # HiGHS overruns its time limit on larger models
-_MOST_ROUNDS = 25
-_TAILING_OFF = 0.01
-_LISTINGS = ((6_000, 0.35), (60_000, 1.0), (400_000, 1.0))  # trips, and a share of the time
+
+# The phases of `auto`, in order.
+_FIRST_SEARCH = Effort(patience=50, share=0.25)
+_ROOT_SHARE, _CUTS = 0.6, Rounds(most=25, tailing_off=0.01)
+_LISTINGS = (
+    Listing(most=6_000, listing_share=0.12, share=0.35),
+    Listing(most=60_000, listing_share=0.33, share=1.0),
+    Listing(most=400_000, listing_share=0.33, share=1.0),
+)
+_LAST_SEARCH = Effort(patience=2000, share=1.0)
 
 
 def auto(instance: MprrpInstance, run: Run) -> None:
@@ -67,54 +75,35 @@ def _start(instance: MprrpInstance, run: Run) -> Fleet:
 def _solve(fleet: Fleet, run: Run, warm_start: bool, by_trips: bool) -> None:
     search = TripSearch(fleet, run)
     improve = improver(search if warm_start else None, run)
-    improve(50, 0.25)
+    improve(_FIRST_SEARCH)
     with suppress(OutOfTime):
         if by_trips and not run.over:
             _by_trips(fleet, search, run)
         elif (size := compact.size_of(fleet)) <= _MOST_FOR_COMPACT:
             solve_model(compact, lambda: compact.build(fleet.instance), run, warm_start, size)
-    improver(search, run)(2000, 1.0)
+    improver(search, run)(_LAST_SEARCH)
 
 
 def _by_trips(fleet: Fleet, search: TripSearch, run: Run) -> None:
     assert run.solution is not None
     master = TripMaster(fleet, run)
-    pricer = TripPricer(master)
-    master.add(fleet.trips(run.solution) + [*search.pool][-2000:])
-    with run.clock.share(0.6):
-        root, cuts = _root(master, pricer, run)
-    binding = [
-        cut for cut, dual in zip(cuts, root.duals[master.first_cut_row :], strict=True) if dual
-    ]
-    for most, share in _LISTINGS:
-        if run.over or root.bound == -math.inf:
-            return
-        gap = run.cutoff - root.bound
-        most = int(min(most, 100 + _TRIPS_PER_SECOND * run.clock.remaining))
-        with run.clock.share(share / 3):
-            trips, _, complete_below = pricer.search(root.duals, cuts, gap, most, pricer.efforts)
-        complete = complete_below >= gap
-        trips += fleet.trips(run.solution) + ([] if complete else [*search.pool][-most // 3 :])
-        others_cost = cost_beyond_listing(root.bound, gap, complete_below)
-        with suppress(OutOfTime), run.clock.share(1.0 if complete else share):
-            build = partial(trip_model.trip_model, fleet, trips, binding)
-            solve_model(
-                trip_model, build, run, True, len(trips) * (3 + len(binding) // 10), others_cost
-            )
+    master.add(fleet.trips(run.solution) + [*search.pool][-_SEEDS:])
+    root = Root(master, TripPricer(master), run)
+    with run.clock.share(_ROOT_SHARE):
+        root.solve()
+        root.cut(_CUTS)
 
+    def solve_over(most: int, trips: list[Trip], others_cost: float) -> None:
+        assert run.solution is not None
+        duals = root.duals[master.first_cut_row :]
+        binding = [cut for cut, dual in zip(root.cuts, duals, strict=True) if dual]
+        trips += fleet.trips(run.solution)
+        trips += [*search.pool][-most // 3 :] if others_cost < math.inf else []
+        build = partial(trip_model.trip_model, fleet, trips, binding)
+        solve_model(
+            trip_model, build, run, True, len(trips) * (3 + len(binding) // 10), others_cost
+        )
 
-def _root(master: TripMaster, pricer: TripPricer, run: Run) -> tuple[Relaxed, list[TripCut]]:
-    """The best bound of some rounds of cuts, with the cuts that its duals are for."""
-    best = last = generate_columns(master, pricer, run, "column generation")
-    cuts = master.cuts
-    for _ in range(_MOST_ROUNDS):
-        if run.over or not last.converged or not (broken := master.broken_cuts(last.point.x)):
-            break
-        master.add_cuts(broken)
-        run.count("cuts", len(broken))
-        before, last = best.bound, generate_columns(master, pricer, run, "column generation")
-        if last.bound > best.bound:
-            best, cuts = last, master.cuts
-        if best.bound - before < _TAILING_OFF * (run.cutoff - before):
-            break
-    return best, cuts
+    for plan in _LISTINGS:
+        most = int(min(plan.most, 100 + _TRIPS_PER_SECOND * run.clock.remaining))
+        root.close(plan._replace(most=most), partial(solve_over, most))

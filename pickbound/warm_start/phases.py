@@ -1,14 +1,31 @@
-"""How a search and the proof for tours take turns."""
+"""How a search and a proof take turns. Every share is one of the time that is left."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
 
-Improve = Callable[[int, float], None]
-"""Searches with the given patience, for at most the given share of the remaining time."""
+
+class Effort(NamedTuple):
+    """A phase of search, which ends by its own measure of patience or after its share."""
+
+    patience: int
+    share: float
+
+
+Improve = Callable[[Effort], None]
+
+_FIRST_SEARCH_SHARE, _ROOT_SHARE, _SECOND_SEARCH_SHARE = 0.15, 0.7, 0.3
+
+
+class Patience(NamedTuple):
+    """Of the searches around a proof by cuts."""
+
+    first: int
+    after_root: int
+    last: int
 
 
 class Search(Protocol):
@@ -24,26 +41,26 @@ class Proof(Protocol):
 def improver(search: Search | None, run: Run) -> Improve:
     """A cold start has no search."""
 
-    def improve(patience: int, share: float) -> None:
+    def improve(effort: Effort) -> None:
         if search is not None and not run.over:
-            with run.clock.share(share):
-                search.improve(patience)
+            with run.clock.share(effort.share):
+                search.improve(effort.patience)
 
     return improve
 
 
 def prove_by_cuts(
-    make_proof: Callable[[], Proof], improve: Improve, run: Run, patience: tuple[int, int, int]
+    make_proof: Callable[[], Proof], improve: Improve, run: Run, patience: Patience
 ) -> None:
     """A short search, the root, a longer search if a gap is left, and the tree."""
-    improve(patience[0], 0.15)
+    improve(Effort(patience.first, _FIRST_SEARCH_SHARE))
     if run.over:
         return
     with suppress(OutOfTime):
         proof = make_proof()
-        with run.clock.share(0.7):
+        with run.clock.share(_ROOT_SHARE):
             proof.root()
-        improve(patience[1], 0.3)
+        improve(Effort(patience.after_root, _SECOND_SEARCH_SHARE))
         if not run.over:
             proof.tree()
-    improve(patience[2], 1.0)  # there is time left only if the tree is too large to build
+    improve(Effort(patience.last, share=1.0))  # only if the tree was too large to build

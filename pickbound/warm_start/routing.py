@@ -9,11 +9,12 @@ from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.grid import tour_step
 from pickbound.runtime.run import Run
 from pickbound.tours import held_karp
-from pickbound.tours.aisle_states import MOST_LINES
-from pickbound.tours.aisle_tour import AisleTour
-from pickbound.warm_start.phases import Improve, Proof, improver, prove_by_cuts
+from pickbound.tours.aisles import MOST_LINES, AisleTour
+from pickbound.warm_start.phases import Effort, Improve, Patience, Proof, improver, prove_by_cuts
 
 _MOST_FOR_HELD_KARP = 14  # nodes
+_PATIENCE = Patience(first=5, after_root=50, last=1000)
+_BEFORE_THE_FLOW_MODEL = Effort(patience=50, share=0.2)
 
 
 def auto(instance: RoutingInstance, run: Run) -> None:
@@ -84,7 +85,7 @@ def _by_cuts(stops: Stops, run: Run, warm_start: bool) -> None:
         return TourProof(TourProblem(stops, run))
 
     improve = _improver(stops, run, warm_start)
-    prove_by_cuts(make_proof, improve, run, patience=(5, 50, 1000))
+    prove_by_cuts(make_proof, improve, run, _PATIENCE)
 
 
 def _by_flow(instance: RoutingInstance, stops: Stops, run: Run, warm_start: bool) -> None:
@@ -95,5 +96,5 @@ def _by_flow(instance: RoutingInstance, stops: Stops, run: Run, warm_start: bool
         raise InputError(
             f"the flow model would have {size:,} variables; use cuts", "parameter subtours"
         )
-    _improver(stops, run, warm_start)(50, 0.2)
+    _improver(stops, run, warm_start)(_BEFORE_THE_FLOW_MODEL)
     solve_model(routing, lambda: routing.build(instance), run, warm_start, size)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound.arrays.batching.orders import Orders
-from pickbound.bounds.batching import pricing, root, separation, tree
+from pickbound.bounds.batching import master, pricing, separation, tree
 from pickbound.bounds.batching.columns import (
     CAPACITY,
     SUBSET_ROW,
@@ -64,14 +64,14 @@ def middling(seed):
 def handicap(request, monkeypatch):
     """Small instances need branching, and lists that are cut short, only if they are hindered."""
     if request.param == "short lists":
-        monkeypatch.setattr(exact, "_QUICK_LISTING", 8)
-        monkeypatch.setattr(exact, "_SMALL_LISTING", 12)
-        monkeypatch.setattr(pricing, "_COLUMNS_PER_ROUND", 8)
+        monkeypatch.setattr(exact, "_QUICK_LISTING", exact._QUICK_LISTING._replace(most=8))
+        monkeypatch.setattr(exact, "_SMALL_LISTING", exact._SMALL_LISTING._replace(most=12))
+        monkeypatch.setattr(pricing.BatchPricer, "per_round", 8)
         monkeypatch.setattr(pricing.PathPricer, "_BEAMS", (8, 30, 100_000))
     if request.param != "whole":
-        for module in (root, tree):
+        for module in (master, tree):
             monkeypatch.setattr(module, "subset_row_cuts", lambda orders, *_: Cuts.none(orders))
-            monkeypatch.setattr(module, "capacity_cuts", lambda orders, *_: Cuts.none(len(orders)))
+        monkeypatch.setattr(master, "capacity_cuts", lambda orders, *_: Cuts.none(len(orders)))
     return request.param
 
 
@@ -94,7 +94,7 @@ def random_duals(rng, orders):
     triples = np.array([rng.permutation(count) < 3 for _ in range(4)])
     sets = np.vstack([triples, rng.random((3, count)) < 0.5])
     cuts = Cuts(sets, np.repeat([SUBSET_ROW, CAPACITY], [4, 3]), *np.ones((2, 7)))
-    scale = orders.cheapest_batches().mean()
+    scale = orders.cheapest_batches.mean()
     return cuts, scale * np.concatenate(
         [rng.uniform(-0.1, 0.8, count), -rng.random(4) / 3, rng.random(3) / 5]
     )
@@ -110,7 +110,7 @@ def test_pricing_misses_no_batch_below_what_it_vouches_for(seed, monkeypatch):
     )
     costs = ExactCosts(orders, Clock(None))
     pricer = pricing.pricer_for(orders, costs)
-    pricer.cuts, duals = random_duals(rng, orders)
+    cuts, duals = random_duals(rng, orders)
     reduced = {}
     for batch in feasible_batches(orders, 1000):
         ways = [batch]
@@ -122,7 +122,7 @@ def test_pricing_misses_no_batch_below_what_it_vouches_for(seed, monkeypatch):
         rows = np.hstack(
             [
                 columns.incidence(len(orders)),
-                cut_coefficients(columns.members, pricer.cuts, pricer.by_entries),
+                cut_coefficients(columns.members, cuts, pricer.by_entries),
             ]
         )
         reduced[frozenset(batch)] = (columns.costs - rows @ duals).max()
@@ -130,7 +130,7 @@ def test_pricing_misses_no_batch_below_what_it_vouches_for(seed, monkeypatch):
     monkeypatch.setattr(pricing.PathPricer, "_BEAMS", (8, 8, 8))
     for most, looks in ((5000, 10**9), (10, 10**9), (5000, 0)):
         with CountingClock(looks).running():
-            columns, vouched = pricer.listing(duals, limit, most)
+            columns, _, vouched = pricer.search(duals, cuts, limit, most, pricer.stages - 1)
         listed = dict(zip(map(frozenset, columns.batches()), columns.costs, strict=True))
         for batch in (batch for batch, value in reduced.items() if value < vouched - slack):
             assert listed[batch] == close(costs(tuple(batch)))

@@ -6,6 +6,7 @@ from hypothesis import given
 
 import pickbound
 from pickbound.arrays.mprrp import Fleet, Trip
+from pickbound.bounds.columns.root import Listing
 from pickbound.bounds.mprrp import pricing
 from pickbound.bounds.mprrp.master import TripMaster
 from pickbound.runtime.clock import Clock
@@ -72,8 +73,8 @@ def test_the_bound_holds_with_short_lists_and_whenever_time_runs_out(monkeypatch
     ]
     optima = [pickbound.solve(instance, time_limit=None).objective for instance in instances]
     monkeypatch.setattr(pricing, "_BEAMS", (8, 30, 100_000))
-    monkeypatch.setattr(pricing, "_TRIPS_PER_ROUND", 8)
-    monkeypatch.setattr(exact, "_LISTINGS", ((9, 0.5), (50_000, 1.0)))
+    monkeypatch.setattr(pricing.TripPricer, "per_round", 8)
+    monkeypatch.setattr(exact, "_LISTINGS", (Listing(9, 0.2, 0.5), Listing(50_000, 0.3, 1.0)))
     unfinished = 0
     for instance, optimum in zip(instances, optima, strict=True):
         assert_proves(instance, optimum, "cg", params=COLD)

@@ -3,16 +3,16 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound.arrays.routing import Stops
-from pickbound.tours import aisle_tour, held_karp
-from pickbound.tours.aisle_states import MOST_LINES, state_table
+from pickbound.tours import aisles, held_karp
+from pickbound.tours.states import state_table
 from tests import brute_force
 from tests.strategies import random_aisles, random_graph, random_routing, routing_instances, seeds
 from tests.support import assert_proves, close
 
 
-@pytest.mark.parametrize("lines", range(1, MOST_LINES + 1))
+@pytest.mark.parametrize("lines", range(1, aisles.MOST_LINES + 1))
 def test_number_of_states(lines):
-    assert len(state_table(lines).complete) == aisle_tour._STATES[lines]
+    assert len(state_table(lines).complete) == aisles._STATES[lines]
 
 
 @given(routing_instances())
@@ -27,7 +27,7 @@ def test_held_karp_equals_enumeration(instance):
 @given(seeds)
 def test_aisle_programme_equals_held_karp(rng):
     instance = random_routing(rng, int(rng.integers(13)), random_aisles)
-    if aisle_tour.AisleTour(instance.layout, instance.stops).tractable:
+    if aisles.AisleTour(instance.layout, instance.stops).tractable:
         optimum, _ = held_karp.shortest_cycle(Stops(instance.layout, instance.stops).distances)
         assert_proves(instance, optimum, "dp")
 

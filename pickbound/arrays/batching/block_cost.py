@@ -1,4 +1,7 @@
-"""Batch costs in one block: the shortest tour, unrolled for speed, and the walking policies."""
+"""Batch costs in one block: the shortest tour, and the walking policies.
+
+The shortest tour is the sweep's recursion written out, which makes it four times as quick.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

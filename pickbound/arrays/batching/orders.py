@@ -19,9 +19,9 @@ from pickbound.instances.routing import closed_length, stops_of
 from pickbound.runtime.grid import common_step, tour_step
 from pickbound.runtime.kernels import Floats, Ints
 from pickbound.tours import held_karp
-from pickbound.tours.aisle_tour import AisleTour
-from pickbound.tours.corridors import Corridor, corridors, effort
-from pickbound.tours.sweep import SweepCosts, sweep_tour
+from pickbound.tours.aisles import AisleTour
+from pickbound.tours.corridors import corridors, effort
+from pickbound.tours.sweep import Corridor, SweepCosts, sweep_tour
 
 Batch = tuple[int, ...]
 
@@ -114,6 +114,7 @@ class Orders:
         nodes = [0, *(order + 1 for order in batch), 0]
         return float(self.legs[nodes[:-1], nodes[1:]].sum())
 
+    @cached_property
     def cheapest_batches(self) -> Floats:
         """For each order, a lower bound on the cost of any batch that has it."""
         bounds = np.zeros(len(self))
@@ -141,7 +142,7 @@ class Orders:
         if len(stops) > _MOST_FOR_HELD_KARP and not self.is_vehicle_routing:
             if isinstance(costs := self.costs, SweepCosts):
                 mask = np.bitwise_or.reduce(costs.masks[list(batch)])
-                cycle = sweep_tour(costs, self._corridors, mask, {layout.depot, *stops})
+                _, cycle = sweep_tour(costs, self._corridors, mask, {layout.depot, *stops})
                 return cycle[cycle.index(layout.depot) + 1 :] + cycle[: cycle.index(layout.depot)]
             if isinstance(costs, BlockCosts) and isinstance(layout, AislesLayout):
                 return AisleTour(layout, stops).solve()[1]

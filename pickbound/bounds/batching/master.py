@@ -2,28 +2,28 @@
 
 import numpy as np
 
+from pickbound.arrays.batching.orders import Orders
 from pickbound.bounds.batching.columns import (
     Columns,
     Cuts,
     Prices,
     cut_coefficients,
 )
+from pickbound.bounds.batching.separation import capacity_cuts, subset_row_cuts
 from pickbound.runtime.kernels import Flags, Floats
 from pickbound.runtime.run import Run
 from pickbound.solvers.highs import GrowingLp, LpPoint
 
 _MOST_COLUMNS_PER_ORDER = 20
+_CAPACITY_CUTS, _CAPACITY_CUTS_ON_PATHS, _SUBSET_ROW_CUTS = 3, 30, 40  # in a round
 
 
 class PartitionMaster:
-    """The first columns are one for each order alone. They obey every cut, so the LP is feasible.
+    """The first columns are one for each order alone. They obey every cut."""
 
-    `cheapest` is, for each order, a lower bound on any batch that has it.
-    """
-
-    def __init__(self, singles: Columns, cheapest: Floats, by_entries: bool, run: Run) -> None:
+    def __init__(self, orders: Orders, singles: Columns, by_entries: bool, run: Run) -> None:
         self.orders, self.by_entries, self._run = len(singles), by_entries, run
-        self._least_totals = np.sort(cheapest).cumsum()
+        self.numbered, self._least_totals = orders, np.sort(orders.cheapest_batches).cumsum()
         self.lp = GrowingLp(run.objective, run.clock)
         self.lp.add_rows(np.ones(self.orders), np.ones(self.orders), np.zeros((self.orders, 0)))
         self.columns, self.cuts = singles[:0], Cuts.none(self.orders)
@@ -73,6 +73,29 @@ class PartitionMaster:
         )
         self.lp.add_rows(cuts.lower, cuts.upper, values)
         self.cuts = self.cuts.plus(cuts)
+
+    def cut(self, point: LpPoint, deep: bool) -> int:
+        most = _CAPACITY_CUTS_ON_PATHS if self.by_entries else _CAPACITY_CUTS
+        cuts = self.capacity_cuts(point.x, most)
+        if deep:
+            cuts = cuts.plus(subset_row_cuts(self.orders, self.columns, point.x, _SUBSET_ROW_CUTS))
+        return self.renew_cuts(point, cuts)
+
+    def capacity_cuts(self, x: Floats, most: int) -> Cuts:
+        return capacity_cuts(self.numbered, self.columns, x, self.by_entries, most, self._run.rng)
+
+    def renew_cuts(self, point: LpPoint, cuts: Cuts) -> int:
+        if len(cuts.kinds):
+            self.tidy(point)
+            self.add_cuts(cuts)
+            self._run.count("cuts", len(cuts.kinds))
+        return len(cuts.kinds)
+
+    def offer_if_whole(self, x: Floats) -> None:
+        if len(x) == len(self.columns) and np.abs(x - x.round()).max() <= 1e-6:
+            chosen = self.columns[x > 0.5]
+            if np.all(chosen.incidence(self.orders).sum(axis=0) == 1):
+                self._run.offer(self.numbered.solution(chosen.batches()))
 
     def tidy(self, point: LpPoint) -> None:
         """Drop the cuts that have no dual value, and the dearest columns if there are many."""

@@ -10,7 +10,6 @@ from pickbound.arrays.batching.matrix_cost import MatrixCosts
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.bounds.batching.columns import CAPACITY, SUBSET_ROW, Columns, Cuts, Prices
 from pickbound.bounds.batching.subset_search import Stack, search_subsets
-from pickbound.bounds.columns.generation import Priced
 from pickbound.bounds.columns.labelling import (
     Charges,
     Network,
@@ -18,41 +17,24 @@ from pickbound.bounds.columns.labelling import (
     search_paths,
     ways_home,
 )
+from pickbound.bounds.columns.root import Found
 from pickbound.bounds.columns.shortlist import Shortlist
 from pickbound.runtime.kernels import Floats, Ints
 
 ExactCost = Callable[[Batch], float]
 
-_COLUMNS_PER_ROUND = 150
 _MOST_ROUTED = 5000  # batches whose tours must be proven one by one
-_LISTING_BYTES = 600e6
 
 
 class BatchPricer(ABC):
-    """`cuts` must be those of the master whose duals it is given."""
-
-    efforts = 2
+    stages, per_round = 3, 150
     by_entries = False
 
     def __init__(self, orders: Orders) -> None:
         self.orders, self.width = orders, orders.most_in_a_batch
-        self.cuts = Cuts.none(len(orders))
-
-    def price(self, duals: Floats, effort: int) -> Priced:
-        columns, reduced, complete_below = self.search(duals, 0.0, _COLUMNS_PER_ROUND, effort)
-        return Priced(columns, reduced, min(complete_below, reduced.min(initial=0.0)))
-
-    def listing(self, duals: Floats, limit: float, most: int) -> tuple[Columns, float]:
-        """Batches below the limit, and the reduced cost below which none is missing."""
-        most = min(most, int(_LISTING_BYTES / (4 * self.width + 50)))
-        columns, _, complete_below = self.search(duals, limit, most, self.efforts)
-        return columns, complete_below
 
     @abstractmethod
-    def search(
-        self, duals: Floats, limit: float, most: int, effort: int
-    ) -> tuple[Columns, Floats, float]:
-        """Some columns, their reduced costs, and the reduced cost below which none is missing."""
+    def search(self, duals: Floats, cuts: Cuts, limit: float, most: int, stage: int) -> Found: ...
 
     @abstractmethod
     def columns(self, batches: list[Batch]) -> Columns:
@@ -68,12 +50,10 @@ class SubsetPricer(BatchPricer):
         self._estimates = isinstance(orders.costs, MatrixCosts)
         self._most = 0
 
-    def search(
-        self, duals: Floats, limit: float, most: int, effort: int
-    ) -> tuple[Columns, Floats, float]:
+    def search(self, duals: Floats, cuts: Cuts, limit: float, most: int, stage: int) -> Found:
         count = len(self.orders)
-        prices = Prices.of(duals[:count].copy(), self.cuts, duals[count:].copy())
-        breadth = count if effort == self.efforts else self._BREADTHS[effort]
+        prices = Prices.of(duals[:count].copy(), cuts, duals[count:].copy())
+        breadth = count if stage == self.stages - 1 else self._BREADTHS[stage]
         most = min(max(most, self._most), _MOST_ROUTED) if self._estimates else most
         found = Shortlist.empty(most, self.width, limit)
         unseen = search_subsets(self.orders.costs, prices, self._stack, found, breadth)
@@ -85,8 +65,8 @@ class SubsetPricer(BatchPricer):
             columns, reduced = exact, reduced + exact.costs - columns.costs
             if found.limit[0] < limit <= reduced.min(initial=limit) and most < _MOST_ROUTED:
                 self._most = 2 * most
-                return self.search(duals, limit, most, effort)
-        return columns, reduced, complete_below
+                return self.search(duals, cuts, limit, most, stage)
+        return Found(columns, reduced, complete_below)
 
     def columns(self, batches: list[Batch]) -> Columns:
         cost = self._exact_cost if self._estimates else self.orders.cost
@@ -104,10 +84,10 @@ class PathPricer(BatchPricer):
         self._network = Network(orders.legs, orders.legs, *sizes, tags, orders.capacity, steps)
         self._last: tuple[Floats, Network, Floats] | None = None
 
-    def _priced_network(self, duals: Floats) -> tuple[Network, Floats]:
+    def _priced_network(self, duals: Floats, cuts: Cuts) -> tuple[Network, Floats]:
         if self._last is None or self._last[0] is not duals or self._last[2][-1, -1] == -np.inf:
-            count, rewarded = len(self.orders), self.cuts.kinds == CAPACITY
-            inside = np.pad(self.cuts.sets[rewarded], ((0, 0), (1, 0))).astype(np.float64)
+            count, rewarded = len(self.orders), cuts.kinds == CAPACITY
+            inside = np.pad(cuts.sets[rewarded], ((0, 0), (1, 0))).astype(np.float64)
             entering = (1 - inside).T @ (duals[count:][rewarded, None] * inside)
             network = self._network._replace(
                 reduced_legs=self.orders.legs - entering - np.append(0, duals[:count])
@@ -115,14 +95,12 @@ class PathPricer(BatchPricer):
             self._last = (duals, network, ways_home(network))
         return self._last[1:]
 
-    def search(
-        self, duals: Floats, limit: float, most: int, effort: int
-    ) -> tuple[Columns, Floats, float]:
-        count, charged = len(self.orders), self.cuts.kinds == SUBSET_ROW
-        charges = Charges.of(self.cuts.sets[charged], duals[count:][charged])
+    def search(self, duals: Floats, cuts: Cuts, limit: float, most: int, stage: int) -> Found:
+        count, charged = len(self.orders), cuts.kinds == SUBSET_ROW
+        charges = Charges.of(cuts.sets[charged], duals[count:][charged])
         found = Shortlist.empty(2 * most, self.width, limit)
-        beam = max(self._BEAMS[effort], min(2 * most, 3_000_000))
-        lost = search_paths(*self._priced_network(duals), charges, found, beam)
+        beam = max(self._BEAMS[stage], min(2 * most, 3_000_000))
+        lost = search_paths(*self._priced_network(duals, cuts), charges, found, beam)
         members, costs, reduced = found.best_first()
         columns = Columns(members, costs)
         # A set comes in several orders. The LP wants the one of least reduced cost, and a list of
@@ -130,7 +108,7 @@ class PathPricer(BatchPricer):
         kept = _best_of_each_set(
             columns, columns.costs if limit > 0 else reduced, self._network.tags
         )
-        return columns[kept], reduced[kept], min(found.limit[0], lost)
+        return Found(columns[kept], reduced[kept], min(found.limit[0], lost))
 
     def columns(self, batches: list[Batch]) -> Columns:
         return Columns.of(batches, list(map(self.orders.length_as_listed, batches)), self.width)

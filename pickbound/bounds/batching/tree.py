@@ -13,8 +13,7 @@ import numpy as np
 
 from pickbound.bounds.batching.columns import CAPACITY, Columns, Cuts, reduce_costs
 from pickbound.bounds.batching.master import PartitionMaster
-from pickbound.bounds.batching.root import Root, offer_if_whole
-from pickbound.bounds.batching.separation import capacity_cuts, subset_row_cuts
+from pickbound.bounds.batching.separation import subset_row_cuts
 from pickbound.bounds.columns.generation import Priced, Relaxed, generate_columns
 from pickbound.runtime.kernels import Floats, Ints
 from pickbound.runtime.run import Run
@@ -22,6 +21,7 @@ from pickbound.solvers.highs import LpPoint
 
 _COLUMNS_PER_ROUND = 200
 _CANDIDATES = 6
+_CAPACITY_CUTS = 10  # in a round
 _TAILING_OFF = 0.03
 _MOST_CUTS_PER_ORDER = 3
 _SOURCE = "branching on the batches within the gap"
@@ -41,16 +41,14 @@ class _Node(NamedTuple):
 class PoolTree:
     """Finds the best solution made of the pool's batches."""
 
-    efforts = 0
+    stages = 1
     _master: PartitionMaster  # of the node being explored, as are the batches allowed
     _allowed: Ints
 
-    def __init__(self, pool: Columns, root: Root, run: Run) -> None:
-        self._pool, self._root, self._run, self._orders = pool, root, run, root.orders
-        self._open: list[tuple[float, int, _Node]] = []
-        self._ticket = count(0, -1)
-        first = _Node(np.arange(len(pool)), root.master.cuts, pool[:0])
-        self._open.append((root.bound, next(self._ticket), first))
+    def __init__(self, pool: Columns, root: PartitionMaster, bound: float, run: Run) -> None:
+        self._pool, self._run, self._orders = pool, run, root.numbered
+        self._singles, self._ticket = root.columns.members[: root.orders], count(0, -1)
+        self._open = [(bound, next(self._ticket), _Node(np.arange(len(pool)), root.cuts, pool[:0]))]
 
     def search(self, others_cost: float, dive_every: int) -> None:
         """`others_cost` is a lower bound on the solutions that need a batch outside the pool."""
@@ -63,7 +61,7 @@ class PoolTree:
             least = min(self._open[0][0] if self._open else math.inf, others_cost)
             run.prove_for_better(math.inf if least >= run.cutoff else least, _SOURCE)
 
-    def price(self, duals: Floats, effort: int) -> Priced:
+    def price(self, duals: Floats, cuts: Cuts, stage: int) -> Priced:
         """Also drops the batches that cannot be in a better solution of the node."""
         pool, master = self._pool, self._master
         reduced = np.empty(len(self._allowed))
@@ -121,17 +119,15 @@ class PoolTree:
             members = self._pool.members[node.allowed]
             self._allowed = node.allowed[_obeys(members, node.pair, node.together)]
             warm = warm[_obeys(warm.members, node.pair, node.together)]
-        singles = Columns(
-            self._root.singles.members, np.full(len(self._orders), 2 * self._run.objective)
-        )
-        self._master = PartitionMaster(singles, self._root.cheapest, False, self._run)
+        singles = Columns(self._singles, np.full(len(self._orders), 2 * self._run.objective))
+        self._master = PartitionMaster(self._orders, singles, False, self._run)
         self._master.add_cuts(node.cuts)
         self._master.append(warm)
 
     def _solve(self) -> Relaxed:
         relaxed = generate_columns(self._master, self, self._run, None, smooth=False)
         if relaxed.bound < self._run.cutoff:
-            offer_if_whole(self._master.columns, relaxed.point.x, self._orders, self._run)
+            self._master.offer_if_whole(relaxed.point.x)
         return relaxed
 
     def _cut(self) -> Relaxed:
@@ -146,12 +142,9 @@ class PoolTree:
                 return relaxed
             x, before = relaxed.point.x, relaxed.bound
             cuts = subset_row_cuts(master.orders, master.columns, x, max(20, master.orders // 2))
-            cuts = cuts.plus(capacity_cuts(self._orders, master.columns, x, False, 10, run.rng))
-            if len(cuts.kinds) == 0:
+            cuts = cuts.plus(master.capacity_cuts(x, _CAPACITY_CUTS))
+            if not master.renew_cuts(relaxed.point, cuts):
                 return relaxed
-            master.tidy(relaxed.point)
-            master.add_cuts(cuts)
-            run.count("cuts", len(cuts.kinds))
 
     def _fractional_pairs(self, x: Floats) -> list[tuple[int, int]]:
         """Pairs that the LP puts in one batch and in two, the most evenly split first."""
@@ -160,7 +153,7 @@ class PoolTree:
         has = self._master.columns[used].incidence(orders)
         together = has.T @ (x[used, None] * has)
         apart = together.diagonal()[:, None] + together.diagonal() - 2 * together
-        weight = self._root.cheapest * self._orders.sizes + 1e-9
+        weight = self._orders.cheapest_batches * self._orders.sizes + 1e-9
         split = np.triu(np.minimum(together, apart / 2), 1)
         score = np.where(split > _FRACTIONAL, split * np.sqrt(np.outer(weight, weight)), 0)
         best = np.argsort(-score, axis=None, kind="stable")[

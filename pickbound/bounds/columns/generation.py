@@ -21,6 +21,8 @@ class Priced(NamedTuple):
 
 class Master(Protocol):
     lp: GrowingLp
+    cuts: Any
+    """Replaced whenever it changes, so that it can be kept with duals."""
 
     def add(self, columns: Any, duals: Floats, below: float) -> int:
         """Add those of the columns whose reduced cost is below the limit. Returns how many."""
@@ -31,15 +33,18 @@ class Master(Protocol):
     def held(self, point: LpPoint) -> tuple[Any, Floats]:
         """The priced columns that the point uses, with the LP's own reduced costs for them."""
 
+    def cut(self, point: LpPoint, deep: bool) -> int:
+        """Add cuts that the point breaks; if `deep`, also those that make pricing harder."""
+
     def lagrangian_bound(self, duals: Floats, least: float) -> float:
         """A bound on the whole problem from any duals and the least reduced cost under them."""
 
 
 class Pricer(Protocol):
-    efforts: int
-    """Efforts run from 0 up to this; the last is exact unless time runs out."""
+    stages: int
+    """They are tried in turn, from the quickest. The last is exact unless time runs out."""
 
-    def price(self, duals: Floats, effort: int) -> Priced: ...
+    def price(self, duals: Floats, cuts: Any, stage: int) -> Priced: ...
 
 
 class Relaxed(NamedTuple):
@@ -52,22 +57,27 @@ class Relaxed(NamedTuple):
 
 
 def generate_columns(
-    master: Master, pricer: Pricer, run: Run, source: str | None, smooth: bool = True
+    master: Master,
+    pricer: Pricer,
+    run: Run,
+    source: str | None,
+    smooth: bool = True,
+    quick: bool = False,
 ) -> Relaxed:
     """Add columns until none prices out, the bound reaches the cutoff, or time is up.
 
     The master's own value is no bound until then; only Lagrangian bounds are reported, under the
     name `source`. Quick pricing is done at a point between the master's duals and the previous
-    ones (Wentges, 1997), which damps their swings.
+    ones (Wentges, 1997), which damps their swings. With `quick`, only the first stage is used.
     """
     point = master.lp.solve()
     best = Relaxed(point, -math.inf, point.duals, False)
-    centre, effort = None, 0
+    centre, stage = None, 0
     while point.optimal and not run.clock.expired:
         duals, smoothed = point.duals, False
-        if smooth and centre is not None and effort == 0:
+        if smooth and centre is not None and stage == 0:
             duals, smoothed = _SMOOTHING * centre + (1 - _SMOOTHING) * duals, True
-        priced = pricer.price(duals, effort)
+        priced = pricer.price(duals, master.cuts, stage)
         run.count("pricings")
         if priced.least > -math.inf:
             _audit(master, priced, duals, point, run)
@@ -80,11 +90,11 @@ def generate_columns(
         tiny = -master.lp.noise
         if master.add(priced.columns, point.duals, tiny):
             centre, point = duals, master.lp.solve()
-            effort = max(0, effort - 1)
+            stage = max(0, stage - 1)
         elif smoothed:
             centre = None
-        elif effort < pricer.efforts and priced.least < tiny:
-            effort += 1
+        elif not quick and stage < pricer.stages - 1 and priced.least < tiny:
+            stage += 1
         else:
             return best._replace(point=point, converged=not run.clock.expired)
     return best._replace(point=point)
@@ -96,12 +106,3 @@ def _audit(master: Master, priced: Priced, duals: Floats, point: LpPoint, run: R
     check_reduced_costs(priced.reduced_costs, by_master, duals, run)
     columns, in_lp = master.held(point)
     check_reduced_costs(master.reduced_costs(columns, point.duals), in_lp, point.duals, run)
-
-
-def cost_beyond_listing(bound: float, gap: float, complete_below: float) -> float:
-    """What a solution costs at least if it uses a column that a listing lacks.
-
-    That is the bound plus the column's reduced cost, and all below `complete_below` are listed. If
-    that covers the gap to the best solution, no better one needs another column.
-    """
-    return math.inf if complete_below >= gap else bound + max(complete_below, 0)

@@ -97,6 +97,12 @@ class TripMaster:
         self.lp.add_rows(least, np.full(len(cuts), np.inf), values)
         self.cuts = [*self.cuts, *cuts]
 
+    def cut(self, point: LpPoint, deep: bool) -> int:
+        if broken := self.broken_cuts(point.x):
+            self.add_cuts(broken)
+            self._run.count("cuts", len(broken))
+        return len(broken)
+
     def broken_cuts(self, x: Floats) -> list[TripCut]:
         fleet, room = self.fleet, max(1, int(self.fleet.rooms.max()))
         used = np.flatnonzero((weights := x[len(fleet.kinds) :]) > 1e-6)

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from pickbound.arrays.mprrp import Fleet, Trip
-from pickbound.bounds.columns.generation import Priced
 from pickbound.bounds.columns.labelling import (
     Charges,
     Network,
@@ -18,12 +17,12 @@ from pickbound.bounds.columns.labelling import (
     search_paths,
     ways_home,
 )
+from pickbound.bounds.columns.root import Found
 from pickbound.bounds.columns.shortlist import Shortlist
 from pickbound.bounds.mprrp.master import TripCut, TripMaster
 from pickbound.runtime.kernels import Floats
 
 _BEAMS = (1000, 20_000, 500_000)
-_TRIPS_PER_ROUND = 200
 _MOST_NODES = 2000
 
 
@@ -54,7 +53,7 @@ class _Units:
 
 
 class TripPricer:
-    efforts = len(_BEAMS) - 1
+    stages, per_round = len(_BEAMS), 200
 
     def __init__(self, master: TripMaster) -> None:
         self._master, fleet = master, master.fleet
@@ -62,30 +61,23 @@ class TripPricer:
             _Units(fleet, k) for k in fleet.kinds if fleet.rooms[k] >= fleet.sizes.min()
         ]
 
-    def price(self, duals: Floats, effort: int) -> Priced:
-        trips, reduced, complete_below = self.search(
-            duals, self._master.cuts, 0.0, _TRIPS_PER_ROUND, effort
-        )
-        return Priced(trips, reduced, min(reduced.min(initial=0.0), complete_below))
-
     def search(
-        self, duals: Floats, cuts: Sequence[TripCut], limit: float, most: int, effort: int
-    ) -> tuple[list[Trip], Floats, float]:
-        """Trips below the limit, their reduced costs, and that below which all are there."""
+        self, duals: Floats, cuts: Sequence[TripCut], limit: float, most: int, stage: int
+    ) -> Found:
         trips, reduced_costs, complete_below = [], np.empty(0), math.inf
         for units in self._networks:
             network = units.network._replace(reduced_legs=self._reduced_legs(units, duals, cuts))
             found = Shortlist.empty(most, units.width, limit)
             no_cuts = Charges.of(np.empty((0, len(units.cell)), dtype=np.bool_), np.empty(0))
             lost = search_paths(
-                network, ways_home(network), no_cuts, found, max(_BEAMS[effort], most)
+                network, ways_home(network), no_cuts, found, max(_BEAMS[stage], most)
             )
             members, _, reduced = found.best_first()
             rows = units.cell[members + 1].tolist()
             trips += [Trip(units.kind, tuple(cell for cell in row if cell)) for row in rows]
             reduced_costs = np.append(reduced_costs, reduced)
             complete_below = min(complete_below, lost, found.limit[0])
-        return trips, reduced_costs, complete_below
+        return Found(trips, reduced_costs, complete_below)
 
     def _reduced_legs(self, units: _Units, duals: Floats, cuts: Sequence[TripCut]) -> Floats:
         master, products = self._master, self._master.fleet.product_of[units.cell]

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pickbound.instances.layouts import AislesLayout
-from pickbound.tours import aisle_states as moves
-from pickbound.tours.aisle_tour import cross_lines
+from pickbound.tours import states as moves
+from pickbound.tours.aisles import cross_lines
 
 State = tuple[int, int]  # (stage of the sweep, state of the programme)
 START: State = (0, 0)

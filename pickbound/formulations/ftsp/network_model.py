@@ -17,7 +17,7 @@ from pickbound.arrays.ftsp import Cover, Family
 from pickbound.formulations.ftsp.network import END, START, AisleNetwork, Piece
 from pickbound.instances.errors import InputError
 from pickbound.instances.layouts import AislesLayout
-from pickbound.tours.aisle_states import FROM_BACK, FROM_BOTH, FROM_FRONT, PASS, PASS_TWICE
+from pickbound.tours.states import FROM_BACK, FROM_BOTH, FROM_FRONT, PASS, PASS_TWICE
 
 MOST_LINES = 4
 

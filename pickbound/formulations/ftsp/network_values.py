@@ -22,9 +22,10 @@ from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.layouts import AislesLayout
 from pickbound.instances.routing import closed_length
-from pickbound.tours.aisle_states import FROM_BOTH
-from pickbound.tours.aisle_tour import AisleTour, euler_order, pieces_along
-from pickbound.tours.aisle_tour import Piece as Edge
+from pickbound.tours.aisles import AisleTour
+from pickbound.tours.states import FROM_BOTH
+from pickbound.tours.sweep import Piece as Edge
+from pickbound.tours.sweep import euler_order, pieces_along
 
 _SAME = 1e-6
 

@@ -9,7 +9,11 @@ from pickbound.runtime.run import Run
 from pickbound.warm_start.mtsr.ladder import Ladder
 from pickbound.warm_start.mtsr.solving import solve_whole
 
-_FIRST_EFFORT, _LONG_EFFORT = 30, 400
+_FIRST_EFFORT, _MIP_EFFORT, _LONG_EFFORT = 30, 100, 400
+
+# Shares of the time that is left.
+_FIRST_SEARCH, _FIRST_CLIMB, _BEFORE_THE_MODEL = 0.15, 0.25, 0.3
+_LONG_SEARCH, _LONG_SEARCH_WITH_NO_RUNG_LEFT = 0.6, 0.85
 
 
 def auto(instance: MtsrInstance, run: Run) -> None:
@@ -18,11 +22,11 @@ def auto(instance: MtsrInstance, run: Run) -> None:
         return
     search = started(instance, site, run)
     ladder = Ladder(instance, search, run)
-    with run.clock.share(0.15):
+    with run.clock.share(_FIRST_SEARCH):
         improve_for(instance, search, run, _FIRST_EFFORT)
-    with run.clock.share(0.25):
+    with run.clock.share(_FIRST_CLIMB):
         ladder.climb()
-    with run.clock.share(0.85 if ladder.exhausted else 0.6):
+    with run.clock.share(_LONG_SEARCH_WITH_NO_RUNG_LEFT if ladder.exhausted else _LONG_SEARCH):
         improve_for(instance, search, run, _LONG_EFFORT)
     ladder.climb()
     ladder.finish()
@@ -33,8 +37,8 @@ def auto(instance: MtsrInstance, run: Run) -> None:
 def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) -> None:
     site = _with_plain_bounds(instance, run)
     if warm_start and not run.closed:
-        with run.clock.share(0.3):
-            improve_for(instance, started(instance, site, run), run, _LONG_EFFORT // 4)
+        with run.clock.share(_BEFORE_THE_MODEL):
+            improve_for(instance, started(instance, site, run), run, _MIP_EFFORT)
     if formulation == "pairs":
         solve_whole(instance, site, run, "pairs", warm_start)
     solve_whole(instance, site, run, "arcs", warm_start)

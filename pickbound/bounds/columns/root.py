@@ -1,0 +1,112 @@
+"""Column generation with rounds of cuts, and the closing search that its best duals allow."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
+
+from pickbound.bounds.columns.generation import Master, Priced, Relaxed, generate_columns
+from pickbound.runtime.clock import OutOfTime
+from pickbound.runtime.kernels import Floats
+from pickbound.runtime.run import Run
+
+_SOURCE = "column generation"
+_PRICINGS_PER_ROUND = 4  # exact ones, for which there must be time
+
+
+class Found(NamedTuple):
+    columns: Any
+    reduced_costs: Floats
+    complete_below: float
+    """No column with a lower reduced cost is missing."""
+
+
+class ColumnSearch(Protocol):
+    stages: int
+    per_round: int
+
+    def search(self, duals: Floats, cuts: Any, limit: float, most: int, stage: int) -> Found:
+        """About the `most` best columns with a reduced cost below the limit."""
+
+
+class Rounds(NamedTuple):
+    """Rounds of cuts end once one closes less than the share `tailing_off` of the gap."""
+
+    most: int
+    tailing_off: float
+    exact: bool = True  # else the LP's value under quick pricing stands in for the bound
+    deep: bool = False
+
+
+class Listing(NamedTuple):
+    """A closing search over at most so many columns, in shares of the time left."""
+
+    most: int
+    listing_share: float
+    share: float
+    only_if_complete: bool = False
+
+
+class Root:
+    """Keeps the best duals met, from which follow the columns that a better solution can use."""
+
+    def __init__(
+        self,
+        master: Master,
+        pricer: ColumnSearch,
+        run: Run,
+        on_point: Callable[[Floats], None] = lambda x: None,
+    ) -> None:
+        self.master, self._pricer, self._run, self._on_point = master, pricer, run, on_point
+        self.stages = pricer.stages
+        self.bound, self.cuts = -math.inf, master.cuts
+        self._exact_seconds = 0.0
+
+    def price(self, duals: Floats, cuts: Any, stage: int) -> Priced:
+        began, pricer = self._run.clock.elapsed, self._pricer
+        columns, reduced, complete_below = pricer.search(duals, cuts, 0.0, pricer.per_round, stage)
+        if stage == self.stages - 1:
+            self._exact_seconds = self._run.clock.elapsed - began
+        return Priced(columns, reduced, min(complete_below, reduced.min(initial=0.0)))
+
+    def solve(self, exact: bool = True) -> None:
+        last = generate_columns(self.master, self, self._run, _SOURCE, quick=not exact)
+        if last.bound > self.bound:
+            self.bound, self.cuts, self.duals = last.bound, self.master.cuts, last.duals
+        self._last: Relaxed = last
+        self._on_point(last.point.x)
+
+    def cut(self, rounds: Rounds) -> None:
+        """After `solve`."""
+        run = self._run
+        for _ in range(rounds.most):
+            before, point = self._level(rounds), self._last.point
+            hurried = (
+                rounds.exact and run.clock.remaining < _PRICINGS_PER_ROUND * self._exact_seconds
+            )
+            if run.over or hurried or not point.optimal or not self.master.cut(point, rounds.deep):
+                return
+            self.solve(rounds.exact)
+            if not self._level(rounds) - before >= rounds.tailing_off * (run.cutoff - before):
+                return
+
+    def _level(self, rounds: Rounds) -> float:
+        return self.bound if rounds.exact else self._last.point.value
+
+    def close(self, plan: Listing, search: Callable[[Any, float], None]) -> None:
+        """List the columns within the gap, for `search` to find the best solution made of them.
+
+        It is also told what a solution costs at least if it needs another column: the bound plus
+        that column's reduced cost. If the list covers the gap, no better solution needs one.
+        """
+        run, gap = self._run, self._run.cutoff - self.bound
+        if run.over or self.bound == -math.inf:
+            return
+        with suppress(OutOfTime):
+            with run.clock.share(plan.listing_share):
+                found = self._pricer.search(self.duals, self.cuts, gap, plan.most, self.stages - 1)
+            if found.complete_below >= gap:
+                search(found.columns, math.inf)
+            elif not plan.only_if_complete:
+                with run.clock.share(plan.share):
+                    search(found.columns, self.bound + max(found.complete_below, 0))
