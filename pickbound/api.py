@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -14,11 +15,14 @@ from pickbound.instances.formats.json_text import format_json, parse_json
 from pickbound.instances.parameters import settle
 from pickbound.problems import find_method
 from pickbound.runtime.clock import Clock, OutOfTime
+from pickbound.runtime.helpers import RunWithHelpers
 from pickbound.runtime.result import Progress, Result
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import Run, Task
 from pickbound.runtime.versions import versions
 
 Candidate = Result | Mapping[str, Any]
+
+_MOST_THREADS = 256
 
 
 def solve(
@@ -31,6 +35,7 @@ def solve(
     iterations: int | None = None,
     params: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    threads: int = 1,
 ) -> Result:
     """Solve an instance. Every solution returned has passed the checker.
 
@@ -52,7 +57,11 @@ def solve(
     params
         The method's own settings, by name.
     on_progress
-        Called whenever the objective or the bound improves.
+        Called whenever the objective or the bound improves; with several threads, by any of them,
+        one at a time.
+    threads
+        With more than one, ``auto`` and ``heuristic`` search in the others. The same seed then need
+        not give the same solution.
 
     Raises
     ------
@@ -67,7 +76,8 @@ def solve(
     settings = settle(chosen.parameters, params or {}, f"method {chosen.name}")
     seed = fields.whole(seed, "seed")
     iterations = None if iterations is None else fields.whole(iterations, "iterations")
-    run = Run(instance, clock, seed, iterations, on_progress)
+    run = RunWithHelpers(instance, clock, seed, iterations, on_progress)
+    run.helpers = _helpers(threads)
     with clock.running(), suppress(OutOfTime):
         if initial is not None:
             run.offer(initial_solution(instance, initial))
@@ -77,7 +87,14 @@ def solve(
         if (reason := instance._plain_infeasibility()) is not None:
             run.refute(reason)
         else:
-            function(instance, run, **settings)
+            try:
+                if run.helpers and chosen.name in ("auto", "heuristic"):
+                    run.delegate(
+                        partial(_searching, settings if chosen.name == "heuristic" else {})
+                    )
+                function(instance, run, **settings)
+            finally:
+                run.dismiss()
     seconds, objective, bound = run.progress
     cut_short = "interrupt" if clock.interrupted else "time_limit" if clock.ran_out else None
     return Result(
@@ -101,6 +118,28 @@ def solve(
         versions=libraries,
         **instance._result_fields(run.solution),
     )
+
+
+def _helpers(threads: int) -> int:
+    if not 1 <= (count := fields.whole(threads, "threads")) <= _MOST_THREADS:
+        raise InputError(f"must be from 1 to {_MOST_THREADS}, got {count}", "threads")
+    return count - 1
+
+
+def _searching(settings: Mapping[str, Any], run: Run) -> Task:
+    """Our own search, again and again from the best solution."""
+    method = find_method(run.instance.problem, "heuristic")
+    search = partial(
+        method.load(), run.instance, run, **settle(method.parameters, settings, "search")
+    )
+
+    def task() -> None:
+        search()
+        while run.iterations is None and not run.over:
+            run.catch_up()
+            search()
+
+    return task
 
 
 def check(instance: Instance, solution: Candidate) -> Verdict:

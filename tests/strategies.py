@@ -47,6 +47,21 @@ def random_graph(rng, count):
     return GraphLayout(chords[:2], 0, one_way=ring + chords[2:])
 
 
+def one_way_aisles(rng, count):
+    """Between cross aisles that go both ways. Some aisles do too."""
+    aisles, depth = int(rng.integers(2, 6)), int(rng.integers(8, 20))
+    edges = [[f"{end}{k}", f"{end}{k + 1}", 3] for end in "fb" for k in range(aisles - 1)]
+    one_way, aisle_of = [], rng.integers(aisles, size=count)
+    for k in range(aisles):
+        stops = (1 + np.flatnonzero(aisle_of == k)).tolist()
+        nodes = [f"f{k}", *stops, f"b{k}"][:: (-1) ** k]
+        lengths = np.diff([0, *np.sort(rng.integers(depth + 1, size=len(stops))), depth]).tolist()
+        (one_way if rng.random() < 0.8 else edges).extend(
+            zip(nodes, nodes[1:], lengths, strict=False)
+        )
+    return GraphLayout([*edges, [0, "f0", int(rng.integers(3))]], 0, one_way=one_way)
+
+
 def random_matrix(rng, count):
     """Without the triangle inequality; whole, decimal, tiny, huge, or with prohibitive legs."""
     shape = (count + 1, count + 1)

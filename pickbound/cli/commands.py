@@ -61,6 +61,7 @@ def solve(
     time_limit: TimeLimit = 60.0,
     seed: Seed = 0,
     iterations: Annotated[int | None, typer.Option(help="Limit on search iterations.")] = None,
+    threads: Annotated[int, typer.Option(help="Further ones search beside the proof.")] = 1,
     initial: Annotated[
         Path | None, typer.Option(help="A solution or result to start from.")
     ] = None,
@@ -109,6 +110,7 @@ def solve(
             iterations=iterations,
             params=named(param),
             on_progress=on_progress,
+            threads=threads,
         )
     try:
         if out is not None:

@@ -30,7 +30,7 @@ def cooling(run: Run, iterations: int) -> Iterator[tuple[int, float]]:
 
 def hurried(run: Run, seconds: float) -> float:
     """How far a cooling that began with so many seconds left must be by now, to end in time."""
-    spent = 1 - run.clock.remaining / seconds if run.iterations is None and seconds < 1e8 else 0
+    spent = run.clock.spent(seconds) if run.iterations is None else 0
     return spent if spent > _CLOCK_COUNTS_FROM else 0
 
 

@@ -41,7 +41,8 @@ class Clock:
         return perf_counter() - self._start
 
     @property
-    def _used(self) -> float:
+    def used(self) -> float:
+        """The seconds that count against the limit."""
         free_loading = max(0.0, self.loading - max(0.0, self._limit - _LEAST_SEARCH))
         return self.elapsed - self.compiling - free_loading
 
@@ -50,13 +51,19 @@ class Clock:
         """Seconds left to the current phase."""
         if self.interrupted or self._failure is not None:
             return 0.0
-        used = self._used
+        used = self.used
         self.ran_out = self.ran_out or used >= self._limit
         return max(0.0, min(self._limit, self._phase_end) - used)
 
     @property
     def expired(self) -> bool:
         return self.remaining <= 0
+
+    def spent(self, seconds: float) -> float:
+        """The share that has passed of a time that was `remaining` earlier; 0 if endless."""
+        if seconds == math.inf:
+            return 0.0
+        return 1 - self.remaining / seconds if seconds > 0 else 1.0
 
     def allows(self, seconds: float) -> bool:
         """Whether there is time for a step that cannot be interrupted."""
@@ -68,7 +75,7 @@ class Clock:
     def share(self, fraction: float, most: float = math.inf) -> Iterator[None]:
         """Give the block only a fraction of the remaining time, and at most `most` seconds."""
         outer = self._phase_end
-        self._phase_end = self._used + min(fraction * self.remaining, most)
+        self._phase_end = self.used + min(fraction * self.remaining, most)
         try:
             yield
         finally:

@@ -5,6 +5,7 @@ import logging
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -49,7 +50,11 @@ def inlined(function: F) -> F:
 
 def _compiled(function: F, **options: bool) -> F:
     compiled = numba.njit(
-        function, error_model="numpy", no_cfunc_wrapper=True, **{"_nrt": True, **options}
+        function,
+        error_model="numpy",
+        nogil=True,
+        no_cfunc_wrapper=True,
+        **{"_nrt": True, **options},
     )
     if not is_jitted(compiled):  # NUMBA_DISABLE_JIT
         return compiled
@@ -155,13 +160,16 @@ def _fingerprint(module_name: str) -> str:
 def _ask_clock(_typing_context: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
         python = context.get_python_api(builder)
+        held = python.gil_ensure()
         module = python.import_module(context.insert_const_string(builder.module, clock.__name__))
         answer = python.call_method(module, clock.current_has_expired.__name__)
         python.decref(module)
         with builder.if_then(cgutils.is_null(builder, answer)):
+            python.gil_release(held)
             context.call_conv.return_exc(builder)  # a second Ctrl-C
         expired = builder.icmp_unsigned("==", answer, python.get_c_object("_Py_TrueStruct"))
         python.decref(answer)
+        python.gil_release(held)
         return expired
 
     return numba.boolean(), generate
@@ -196,7 +204,7 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
         target[i] = source[i]
 
 
-class _Stopwatch(event.Listener):
+class _Stopwatch(event.Listener, threading.local):
     """Tells the running clock how long numba held it up, compiling or loading from disk."""
 
     def __init__(self) -> None:

@@ -1,6 +1,7 @@
 """The state of one solve, through which every solution and every bound must pass."""
 
 import math
+import threading
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -16,6 +17,8 @@ _CONTRADICTION = 1e-7
 
 _TRACE_RESOLUTION = 0.01
 """Improvements of the bound within this share of the elapsed time make one point of the trace."""
+
+Task = Callable[[], None]
 
 
 class Run:
@@ -42,6 +45,7 @@ class Run:
         """The optimum is a multiple of this, though other solutions need not be; 0 if unknown."""
         self.trace: list[Progress] = []
         self.details: dict[str, Any] = {}
+        self.lock = threading.RLock()
         self._on_progress = on_progress
 
     def offer(self, solution: Solution) -> bool:
@@ -49,13 +53,28 @@ class Run:
         verdict = judge(self.instance, solution)
         if verdict.objective is None:
             self.fault(f"an invalid solution: {verdict.reason}")
-        if self.reason is not None:
-            self.fault(f"a solution exists, although {self.reason}")
-        if verdict.objective >= self.objective * (1 - TOLERANCE / 100):
-            return False
-        self.solution, self.objective = solution, verdict.objective
-        self._record()
-        return True
+        return self.keep(solution, verdict.objective)
+
+    def keep(self, solution: Solution, objective: float) -> bool:
+        """For a solution that has been checked."""
+        with self.lock:
+            if self.reason is not None:
+                self.fault(f"a solution exists, although {self.reason}")
+            if objective >= self.objective * (1 - TOLERANCE / 100):
+                return False
+            self.solution, self.objective = solution, objective
+            self._record()
+            return True
+
+    def delegate(self, prepare: Callable[["Run"], Task]) -> bool:
+        """Give each further thread a new task, on a run of its own. Says whether there is any.
+
+        The task is prepared in this thread.
+        """
+        return False
+
+    def catch_up(self) -> None:
+        """In a further thread: take over the best solution of all threads."""
 
     def prove(self, bound: float, source: str) -> None:
         """Record that no solution of the whole instance costs less than `bound`."""
@@ -66,15 +85,17 @@ class Run:
         self._raise_bound(min(round_up(max(float(bound), 0.0), self.step), self.objective), source)
 
     def _raise_bound(self, bound: float, source: str) -> None:
-        if bound > self.bound:
-            self.bound, self.bound_source = bound, source
-            self._record()
+        with self.lock:
+            if bound > self.bound:
+                self.bound, self.bound_source = bound, source
+                self._record()
 
     def refute(self, reason: str) -> None:
         """Record a proof that the instance has no solution."""
-        if self.solution is not None:
-            self.fault(f"a solution exists, although {reason}")
-        self.reason = reason
+        with self.lock:
+            if self.solution is not None:
+                self.fault(f"a solution exists, although {reason}")
+            self.reason = reason
 
     def fault(self, what: str) -> NoReturn:
         """End the solve without a result, whoever catches the error on its way."""
@@ -86,11 +107,11 @@ class Run:
     @property
     def cutoff(self) -> float:
         """Solutions that are known to cost at least this cannot beat the best one."""
-        if self.solution is None:
+        if (objective := self.objective) == math.inf:
             return math.inf
-        slack = TOLERANCE * self.objective
-        next_better = round_up(self.objective, self.step) - self.step
-        return min(self.objective - slack / 2, next_better + 2 * slack)
+        slack = TOLERANCE * objective
+        next_better = round_up(objective, self.step) - self.step
+        return min(objective - slack / 2, next_better + 2 * slack)
 
     @property
     def closed(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pickbound.instances.layouts import AislesLayout
 from pickbound.runtime.kernels import Floats
-from pickbound.tours.sweep import Corridor, SweepCosts, sweep_tour
+from pickbound.tours.sweep import Corridor, SweepCosts, from_depot, sweep_tour
 
 MOST_LINES = 7
 _STATES = (0, 2, 6, 24, 112, 568, 3032, 16768)  # by the number of cross aisles
@@ -57,8 +57,7 @@ class AisleTour:
             order = list(self._corridors())
             costs = SweepCosts.of(order, self._depot, [self._ids])
             length, cycle = sweep_tour(costs, order, costs.masks[0], set(self._ids))
-        start = cycle.index(self._depot)
-        return length, cycle[start + 1 :] + cycle[:start]
+        return length, from_depot(cycle, self._depot)
 
     def _corridors(self) -> Iterator[Corridor]:
         """Aisles without a stop are left out: no distance between two stops depends on them."""

@@ -95,6 +95,36 @@ def _merged(first: Sequence[Hashable], edges: list[Edge]) -> dict[Hashable, int]
     return place
 
 
+def one_way_chains(layout: GraphLayout) -> dict[str, int]:
+    """A number for each node with only one way in and another way on, the same along its chain."""
+    place = _merged([layout.depot, *layout._ids], list(layout.edges))
+    before, after = defaultdict(set), defaultdict(set)
+    for a, b, _ in (*layout.one_way, *layout.edges, *((b, a, 0) for a, b, _ in layout.edges)):
+        if place[a] != place[b]:
+            before[place[b]].add(place[a])
+            after[place[a]].add(place[b])
+    within = {
+        n for n in after if n and len(before[n]) == len(after[n]) == 1 and before[n] != after[n]
+    }
+    links: list[Edge] = [(a, b, 0.0) for a in within for b in after[a] & within]
+    chain = _merged(sorted(within), links)
+    return {node: chain[place[node]] for node in layout._ids if place[node] in within}
+
+
+def passed_one_way(layout: GraphLayout) -> set[str]:
+    """Nodes that no walk reaches without passing their whole corridor, were all edges two-way.
+
+    A walk crosses such a node in one direction only, and so every other point of the corridor too.
+    That leaves out a node which edges of no length join to the end of its chain.
+    """
+    chains, place = (
+        one_way_chains(layout),
+        _merged(list(layout._ids), [*layout.edges, *layout.one_way]),
+    )
+    ends = {place[node] for node in layout._ids if node not in chains}
+    return {node for node in chains if place[node] not in ends}
+
+
 def _follow(links: dict[int, dict[int, float]], stops_at: dict[int, list[str]]) -> list[Corridor]:
     """The corridors that can be reached from node 0. Uses up both arguments."""
     passage = {node for node in links if node != 0 and len(links[node]) == 2}

@@ -23,6 +23,16 @@ def shortest_cycle(distances: Floats) -> tuple[float, Ints]:
 
 
 @kernel
+def all_cycle_lengths(distances: Floats) -> Floats:
+    """By subset, as below: the shortest cycle through node 0 and those nodes."""
+    best = _path_lengths(distances)
+    lengths = np.zeros(len(best))
+    for subset in range(1, len(best)):
+        lengths[subset] = _best_last(distances, best, subset, 0)[0]
+    return lengths
+
+
+@kernel
 def _path_lengths(distances: Floats) -> Floats:
     """[subset, last]: the shortest path from node 0 through the subset. Bit i is node i + 1."""
     stops = len(distances) - 1

@@ -58,3 +58,26 @@ def span(mask: Ints, first: int, end: int, depth: Floats) -> tuple[float, float,
 def unite(target: Ints, a: Ints, b: Ints) -> None:
     for word in range(len(target)):
         target[word] = a[word] | b[word]
+
+
+@inlined
+def set_bit(mask: Ints, bit: int) -> None:
+    mask[np.uint64(bit >> 6)] |= 1 << np.int64(bit & (WORD - 1))
+
+
+@inlined
+def clear_bit(mask: Ints, bit: int) -> None:
+    mask[np.uint64(bit >> 6)] &= ~(1 << np.int64(bit & (WORD - 1)))
+
+
+@inlined
+def next_bit(mask: Ints, first: int) -> int:
+    """The lowest bit from `first` on, which must be within the mask; else the mask's end."""
+    index = first >> 6
+    word = mask[np.uint64(index)] & (-1 << (first & (WORD - 1)))
+    while word == 0:
+        index += 1
+        if index == len(mask):
+            return WORD * index
+        word = mask[np.uint64(index)]
+    return WORD * index + trailing_zeros(word)

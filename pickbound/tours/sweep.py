@@ -49,7 +49,7 @@ class SweepCosts(NamedTuple):
 
     @classmethod
     def of(cls, order: list[Corridor], depot: str, stops: Sequence[Sequence[str]]) -> "SweepCosts":
-        bits = Bits([[stop for _, stop in corridor.stops] for corridor in order])
+        bits = bits_of(order)
         layers = list(_layers(order))
         distinct = {id(each): each for each in layers}
         sizes = np.cumsum([0, *(len(each.tail) for each in distinct.values())])
@@ -67,6 +67,10 @@ class SweepCosts(NamedTuple):
             np.empty(first_state[-1]),
             np.empty((len(order), OPTIONS)),
         )
+
+
+def bits_of(order: list[Corridor]) -> Bits:
+    return Bits([[stop for _, stop in corridor.stops] for corridor in order])
 
 
 def _layers(order: list[Corridor]) -> Iterator[Layer]:
@@ -141,6 +145,11 @@ def sweep_tour(
         pieces += pieces_along(corridor.start, corridor.end, option, points, split)
         ids += [stop for _, stop in here]
     return length, [ids[point] for point in euler_order(pieces)]
+
+
+def from_depot(cycle: list[str], depot: str) -> list[str]:
+    start = cycle.index(depot)
+    return cycle[start + 1 :] + cycle[:start]
 
 
 def pieces_along(

@@ -1,9 +1,12 @@
 """The exact methods for order batching."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
 
+from pickbound.arrays.batching.block_cost import BlockCosts
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.bounds.batching.columns import Columns
 from pickbound.bounds.batching.exact_costs import ExactCosts
@@ -15,9 +18,11 @@ from pickbound.heuristics.batching.search import BatchSearch
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
-from pickbound.warm_start.phases import Effort, Improve, improver
+from pickbound.warm_start.many_orders import ManyOrders
+from pickbound.warm_start.phases import Effort, improver
 
-_MOST_ORDERS = 600  # for column generation
+_FEW_ORDERS, _SOME_ORDERS, _SMALL_BATCH = 30, 150, 7  # see `_quick_to_price`
+_MOST_ORDERS = 600  # for the exact LP
 _MOST_BATCHES_FOR_MIP = 60_000
 _LISTED_PER_SECOND = 50_000  # sorting a longer list would overrun the time limit
 _LISTING_BYTES = 600e6
@@ -29,11 +34,17 @@ _BEFORE_THE_MODEL = Effort(patience=10, share=0.2)
 _FIRST_SEARCH = Effort(patience=3, share=0.1)
 _ROOT_SHARE, _CAPACITY_CUTS = 0.7, Rounds(most=30, tailing_off=0.00375, exact=False)
 _QUICK_LISTING = Listing(most=30_000, listing_share=0.015, share=1.0, only_if_complete=True)
-_SECOND_SEARCH = Effort(patience=100, share=0.12)
+_SECOND_SEARCH = Effort(patience=30, share=0.04)
+_DIVES_SHARE, _TURNS_BEFORE_THE_TREE = 0.25, 4
 _TIGHTENING_SHARE, _ALL_CUTS = 0.25, Rounds(most=1000, tailing_off=0.015, deep=True)
 _SMALL_LISTING = Listing(most=40_000, listing_share=0.15, share=0.3)
 _LARGE_LISTINGS = [Listing(most, listing_share=0.5, share=1.0) for most in (10**6, 6 * 10**6)]
 _LAST_SEARCH = Effort(patience=1000, share=1.0)
+
+# And where it begins with the smooth LP.
+_BEFORE_THE_SMOOTH_LP = Effort(patience=1, share=0.02)
+_NARROW_GAP, _SECOND_ROOT_SHARE = 0.0125, 0.3
+_MOST_NODES, _TURNS_AT_THE_END = 10**6, 10  # without a time limit
 
 
 def auto(instance: BatchingInstance, run: Run) -> None:
@@ -82,19 +93,93 @@ def _by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
     _start(orders, run)
     search = BatchSearch(orders, run)
     improve = improver(search if warm_start else None, run)
-    if len(orders) <= _MOST_ORDERS and not run.over:
+    if run.over:
+        return
+    if not _quick_to_price(orders) and orders.floor is not None:
+        improve(_BEFORE_THE_SMOOTH_LP)
+        _on_a_plan(orders, run, warm_start)
+        return
+
+    def search_again() -> list[Batch]:
+        improve(_SECOND_SEARCH)
+        if len(orders) <= _FEW_ORDERS or run.over or not (warm_start and orders.plan_is_faithful):
+            return [*search.pool.values()]
+        with run.clock.share(_DIVES_SHARE):
+            many = ManyOrders(orders, run, anneal=True)
+            many.relax()
+            many.dive()
+            many.improve(_TURNS_BEFORE_THE_TREE)
+        return [*search.pool.values(), *many.good_batches()]
+
+    if len(orders) <= _MOST_ORDERS:
         improve(_FIRST_SEARCH)
-        with suppress(OutOfTime):
-            _prove(pricer_for(orders, ExactCosts(orders, run.clock)), search, improve, run)
+        seeds = [*search.pool.values()][-_SEEDS_PER_ORDER * len(orders) :]
+        _prove(orders, seeds, _ROOT_SHARE, search_again, run)
     improver(search, run)(_LAST_SEARCH)
 
 
-def _prove(pricer: BatchPricer, search: BatchSearch, improve: Improve, run: Run) -> None:
+def _quick_to_price(orders: Orders) -> bool:
+    """Whether exact pricing is likely to be quick enough for every round of an LP."""
+    if len(orders) > _SOME_ORDERS or len(orders) <= _FEW_ORDERS or orders.is_vehicle_routing:
+        return len(orders) <= _SOME_ORDERS
+    in_a_cart = len(orders) / orders.fewest_batches(range(len(orders)))
+    return isinstance(orders.costs, BlockCosts) and in_a_cart <= _SMALL_BATCH
+
+
+def _on_a_plan(orders: Orders, run: Run, warm_start: bool) -> None:
+    """The smooth LP; then the exact one, if that can add something; and dives for the time left."""
+    many, fits = ManyOrders(orders, run, warm_start), len(orders) <= _MOST_ORDERS
+    many.relax()
+    if not run.delegate(many.beside):
+        many.dive()
+    reached = many.prove(math.inf if fits or run.clock.remaining < math.inf else _MOST_NODES)
+
+    def search_again() -> list[Batch]:
+        with run.clock.share(_DIVES_SHARE):
+            many.improve(_TURNS_BEFORE_THE_TREE)
+        return many.good_batches()
+
+    search_again()
+    narrow = run.bound >= (1 - _NARROW_GAP) * run.objective
+    if (
+        fits
+        and reached
+        and (narrow or not orders.plan_is_faithful or run.clock.remaining == math.inf)
+    ):
+        seeds = many.lp_batches(_SEEDS_PER_ORDER * len(orders))
+        _prove(orders, seeds, _SECOND_ROOT_SHARE, many.good_batches, run)
+    many.improve(math.inf if run.clock.remaining < math.inf else _TURNS_AT_THE_END)
+
+
+def _prove(
+    orders: Orders,
+    seeds: list[Batch],
+    root_share: float,
+    search_again: Callable[[], list[Batch]],
+    run: Run,
+) -> None:
+    if not run.over:
+        with suppress(OutOfTime):
+            _root_and_trees(
+                pricer_for(orders, ExactCosts(orders, run.clock)),
+                seeds,
+                root_share,
+                search_again,
+                run,
+            )
+
+
+def _root_and_trees(
+    pricer: BatchPricer,
+    seeds: list[Batch],
+    root_share: float,
+    search_again: Callable[[], list[Batch]],
+    run: Run,
+) -> None:
     assert run.solution is not None
-    orders = pricer.orders
+    orders, known = pricer.orders, run.bound
     singles = pricer.columns([(order,) for order in range(len(orders))])
     master = PartitionMaster(orders, singles, pricer.by_entries, run)
-    seeds = [*search.pool.values()][-_SEEDS_PER_ORDER * len(orders) :]
     master.append(pricer.columns(seeds + orders.batches(run.solution)))
     root = Root(master, pricer, run, master.offer_if_whole)
 
@@ -113,15 +198,17 @@ def _prove(pricer: BatchPricer, search: BatchSearch, improve: Improve, run: Run)
             if others_cost >= run.cutoff:  # a better solution has made the list complete
                 tree.search(others_cost, _DIVE_SELDOM)
 
-    with run.clock.share(_ROOT_SHARE):
+    with run.clock.share(root_share):
         root.solve(exact=False)  # quick pricing does until the cuts tail off
         root.cut(_CAPACITY_CUTS)
         root.solve()
+    if root.bound < known * (1 - _NARROW_GAP):
+        return
     close(_QUICK_LISTING, [])
-    improve(_SECOND_SEARCH)
+    good = search_again()
     with suppress(OutOfTime), run.clock.share(_TIGHTENING_SHARE):
         root.cut(_ALL_CUTS)
     # A small pool is searched quickly, and the better solution that it gives shortens the next.
-    close(_SMALL_LISTING, [*search.pool.values()])
+    close(_SMALL_LISTING, good)
     for plan in _LARGE_LISTINGS:
         close(plan, [])

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from unittest import mock
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class TickingClock(Clock):
         self._tick, self._now = 60 / looks, 0.0
 
     @property
-    def _used(self):
+    def used(self):
         self._now += self._tick
         return self._now
 
@@ -51,7 +52,8 @@ def batching(rng):
     if rng.random() < 0.2:
         policy = rng.choice(["traversal", "return", "midpoint", "largest_gap", "combined"])
         return strategies.random_batching(rng, count, strategies.one_block, 3, 12, str(policy))
-    return strategies.random_batching(rng, count, floor, locations=int(rng.integers(4, 14)))
+    layout = strategies.one_way_aisles if rng.random() < 0.15 else floor
+    return strategies.random_batching(rng, count, layout, locations=int(rng.integers(4, 14)))
 
 
 DRAW = {
@@ -80,7 +82,11 @@ def solved(instance, method, params, iterations, looks):
     run = Run(instance, TickingClock(looks), iterations=iterations)
     if instance._plain_infeasibility() is not None:
         return math.inf, math.inf
-    with run.clock.running(), suppress(OutOfTime, pickbound.InputError):
+    # Left alone, batching would not use its smooth LP on so few orders.
+    smooth = mock.patch(
+        "pickbound.warm_start.batching._quick_to_price", return_value=iterations != 0
+    )
+    with smooth, run.clock.running(), suppress(OutOfTime, pickbound.InputError):
         method.load()(instance, run, **settle(method.parameters, params, method.name))
     return math.inf if run.reason else run.bound, run.objective
 

@@ -1,17 +1,37 @@
 """One way for kernels to ask what a batch costs, whichever tables they were given."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 from numba.extending import overload
 
 from pickbound.arrays.batching.block_cost import BlockCosts, block_cost
 from pickbound.arrays.batching.matrix_cost import MatrixCosts, matrix_bound, matrix_cost
+from pickbound.arrays.batching.table_cost import TableCosts, table_cost
 from pickbound.runtime.kernels import Floats, Ints, inlined, kernel
-from pickbound.tours.masks import unite
+from pickbound.tours.lanes import Lanes, Plan, clear_lanes, lane_cost, must_pass, sweep_forward
+from pickbound.tours.masks import Bits, unite
+from pickbound.tours.plans import Floor
 from pickbound.tours.sweep import SweepCosts, sweep_cost
 
-Costs = BlockCosts | SweepCosts | MatrixCosts
+Costs = BlockCosts | SweepCosts | TableCosts | MatrixCosts
+
+
+class PlanCosts(NamedTuple):
+    """Nearly exact, and quick only for many batches at once."""
+
+    masks: Ints
+    plan: Plan
+    lanes: Lanes
+    unit: float
+
+    @classmethod
+    def of(cls, floor: Floor, stops: Sequence[Sequence[str]]) -> "PlanCosts":
+        plan, bits = floor.plan, Bits([range(len(floor.plan.front) + 1)])
+        masks = bits.masks(
+            [[plan.depot, *(floor.point_of[stop] for stop in each)] for each in stops]
+        )
+        return cls(masks, plan, Lanes.of(plan), floor.unit)
 
 
 def _by_type(on_matrix: Callable[..., float]) -> Callable[[Costs, Ints], float]:
@@ -19,6 +39,7 @@ def _by_type(on_matrix: Callable[..., float]) -> Callable[[Costs, Ints], float]:
     kernels: dict[type, Any] = {
         BlockCosts: block_cost,
         SweepCosts: sweep_cost,
+        TableCosts: table_cost,
         MatrixCosts: on_matrix,
     }
 
@@ -53,6 +74,33 @@ def batch_bound(costs: Costs, mask: Ints) -> float:
     Under the triangle inequality and under each policy, a further stop never shortens a walk.
     """
     return _bound(costs, mask)
+
+
+def _each_cost(costs: Any, masks: Ints, found: Floats) -> None:
+    raise NotImplementedError("only for kernels")
+
+
+@overload(_each_cost, jit_options={"forceinline": True, "_nrt": False})
+def _each_cost_by_type(costs: Any, masks: Any, found: Any) -> Callable[..., None]:
+    def in_lanes(costs: Any, masks: Any, found: Any) -> None:
+        clear_lanes(costs.plan, costs.lanes)
+        for lane in range(len(masks)):
+            must_pass(costs.plan, costs.lanes, lane, masks[lane])
+        sweep_forward(costs.plan, costs.lanes)
+        for lane in range(len(masks)):
+            found[lane] = costs.unit * lane_cost(costs.lanes, lane)
+
+    def in_turn(costs: Any, masks: Any, found: Any) -> None:
+        for k in range(len(masks)):
+            found[k] = batch_cost(costs, masks[k])
+
+    return in_lanes if costs.instance_class is PlanCosts else in_turn
+
+
+@inlined
+def batch_costs(costs: Costs | PlanCosts, masks: Ints, found: Floats) -> None:
+    """For no more batches than there are lanes."""
+    _each_cost(costs, masks, found)
 
 
 @inlined

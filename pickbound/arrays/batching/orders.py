@@ -9,11 +9,12 @@ import numpy as np
 from pickbound.arrays.batching.block_cost import BlockCosts
 from pickbound.arrays.batching.costs import Costs, batch_cost, single_bounds
 from pickbound.arrays.batching.matrix_cost import MatrixCosts, good_cycle
+from pickbound.arrays.batching.table_cost import TableCosts, few_groups
 from pickbound.arrays.routing import Stops
 from pickbound.instances.base import Solution
 from pickbound.instances.batching import BatchingInstance
 from pickbound.instances.errors import InputError
-from pickbound.instances.layouts import AislesLayout
+from pickbound.instances.layouts import AislesLayout, GraphLayout
 from pickbound.instances.policies import Block
 from pickbound.instances.routing import closed_length, stops_of
 from pickbound.runtime.grid import common_step, tour_step
@@ -21,12 +22,13 @@ from pickbound.runtime.kernels import Floats, Ints
 from pickbound.tours import held_karp
 from pickbound.tours.aisles import AisleTour
 from pickbound.tours.corridors import corridors, effort
-from pickbound.tours.sweep import Corridor, SweepCosts, sweep_tour
+from pickbound.tours.plans import MOST_STATES, Floor, floor_of, tabled_floor
+from pickbound.tours.sweep import Corridor, SweepCosts, from_depot, sweep_tour
 
 Batch = tuple[int, ...]
 
-_MOST_SWEEP_STATES = 12_000
 _MOST_FOR_HELD_KARP = 12  # stops
+_MOST_FOR_INSERTION = 5
 
 
 class Orders:
@@ -44,6 +46,7 @@ class Orders:
         self.capacity = max(1, min(instance._room, sum(units)))
         self._tours: dict[frozenset[str], tuple[float, list[str]]] = {}
         self._corridors: list[Corridor] = []
+        self._group_of: dict[str, int] = {}
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -100,10 +103,26 @@ class Orders:
             if policy != "optimal" or (narrow and inside):
                 return BlockCosts.of(block, policy, self.stops)
         order = corridors(layout, self.locations)
-        if order is not None and effort(order) <= _MOST_SWEEP_STATES:
+        if order is not None and effort(order) <= MOST_STATES:
             self._corridors = order
             return SweepCosts.of(order, layout.depot, self.stops)
+        if isinstance(layout, GraphLayout) and (groups := few_groups(layout, self.locations)):
+            self._group_of = groups
+            return TableCosts.of(layout, groups, self.stops)
         return MatrixCosts.of(self.table, layout._metric, self.stops)
+
+    @cached_property
+    def floor(self) -> Floor | None:
+        """For bounds and estimates. No policy walks less than the shortest walk on it."""
+        layout = self.instance.layout
+        if isinstance(layout, GraphLayout) and isinstance(self.costs, TableCosts):
+            return tabled_floor(self.costs.lengths, self._group_of)
+        return floor_of(layout, self.locations)
+
+    @property
+    def plan_is_faithful(self) -> bool:
+        """Whether batches cost nearly the same on the floor's plan."""
+        return self.instance.policy == "optimal" and self.floor is not None and self.floor.faithful
 
     def cost(self, batch: Batch) -> float:
         """By the kernels' tables; see `batch_cost`."""
@@ -119,7 +138,8 @@ class Orders:
         """For each order, a lower bound on the cost of any batch that has it."""
         bounds = np.zeros(len(self))
         if self.is_vehicle_routing:
-            return self._walks_from_depot(self.legs) + self._walks_from_depot(self.legs.T)
+            legs, nodes = self.table.distances, [self.table.node_of[s[0]] for s in self.stops]
+            return (self._walks_from_depot(legs) + self._walks_from_depot(legs.T))[nodes]
         single_bounds(self.costs, bounds)
         return bounds
 
@@ -129,7 +149,7 @@ class Orders:
         for _ in range(0 if self.instance.layout._metric else len(legs)):
             open_[node := (reach + open_).argmin()] = np.inf
             np.minimum(reach, reach[node] + legs[node], out=reach)
-        return reach[1:]
+        return reach
 
     def stops_in(self, batch: Iterable[int]) -> list[str]:
         return list(dict.fromkeys(stop for order in batch for stop in self.stops[order]))
@@ -143,9 +163,9 @@ class Orders:
             if isinstance(costs := self.costs, SweepCosts):
                 mask = np.bitwise_or.reduce(costs.masks[list(batch)])
                 _, cycle = sweep_tour(costs, self._corridors, mask, {layout.depot, *stops})
-                return cycle[cycle.index(layout.depot) + 1 :] + cycle[: cycle.index(layout.depot)]
-            if isinstance(costs, BlockCosts) and isinstance(layout, AislesLayout):
-                return AisleTour(layout, stops).solve()[1]
+                return from_depot(cycle, layout.depot)
+            if isinstance(layout, AislesLayout) and (aisles := AisleTour(layout, stops)).tractable:
+                return aisles.solve()[1]
         if len(stops) > _MOST_FOR_HELD_KARP:
             return None
         return self._through(stops, lambda table: held_karp.shortest_cycle(table)[1])
@@ -157,19 +177,27 @@ class Orders:
         cycle = order_of(layout._matrix([layout.depot, *stops]))
         return [stops[node - 1] for node in cycle[1:].tolist()]
 
+    def _quick_tour(self, stops: list[str]) -> list[str]:
+        floor = self.floor if len(stops) > _MOST_FOR_INSERTION else None
+        if floor is not None and floor.faithful and floor.tour is not None:
+            return floor.tour(stops)
+        return self._through(stops, good_cycle)
+
     def remember(self, tour: list[str]) -> None:
         """Use this tour for its stops from now on, unless a shorter one is known."""
         key, length = frozenset(tour), closed_length(self.instance.layout, tour)
         if length < self._tours.get(key, (np.inf,))[0]:
             self._tours[key] = (length, tour)
 
-    def tour(self, batch: Batch, hurry: bool = False) -> list[str]:
-        """The best tour known. In vehicle routing, the order of the batch is one candidate."""
+    def tour(self, batch: Batch, hurry: bool = False, as_listed: bool = False) -> list[str]:
+        """The best tour known. In vehicle routing, the order of the batch is one candidate; in a
+        `hurry` it is taken if the batch is a route `as_listed`.
+        """
         stops = self.stops_in(batch)
         if hurry and frozenset(stops) not in self._tours:
-            return stops if self.is_vehicle_routing else self._through(stops, good_cycle)
+            return stops if as_listed else self._quick_tour(stops)
         if frozenset(stops) not in self._tours:
-            self.remember(self.shortest_tour(batch) or self._through(stops, good_cycle))
+            self.remember(self.shortest_tour(batch) or self._quick_tour(stops))
         if self.is_vehicle_routing:
             self.remember(stops)
         return self._tours[frozenset(stops)][1]

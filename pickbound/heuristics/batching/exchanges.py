@@ -1,7 +1,7 @@
-"""Annealing for orders with several picks: exchanges between two batches, and ruin and recreate.
+"""Annealing for orders with several picks: exchanges between two batches.
 
 Good batches are nearly full, so most exchanges would not fit. A batch may therefore be overloaded
-for a while, at a price.
+for a while, at a price. Few exchanges are taken, so many are drawn and costed at once.
 """
 
 import math
@@ -9,67 +9,81 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickbound.arrays.batching.costs import Costs, batch_cost, gather
+from pickbound.arrays.batching.costs import Costs, PlanCosts, batch_costs
 from pickbound.arrays.batching.orders import Orders
 from pickbound.heuristics.batching.partition import (
     Partition,
     copy_partition,
-    copy_slot,
     place_of,
     put,
     take,
     total_cost,
 )
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, inlined, lean, out_of_time
+from pickbound.runtime.vectors import LANES
+from pickbound.tours.masks import unite
 
 _CACHE_BITS = 18
-_RUIN_SHARE = 0.01
-_RUINED_BATCHES = 3
+_MOST_MOVED = 3  # out of one batch
+_NEARBY_SHARE = 0.85  # of the exchanges; the others are with any batch
+_NEARBY = 12  # picks to either side
+_MOST_WATCHED = 200  # slots; with more, the best solution is noted only at the end of a call
+_MOST_SAVED = 0.05  # of two tours, by one exchange, as a rule
 
 
 class Bench(NamedTuple):
-    """The orders' sizes, a cache of batch costs, and room to work in."""
+    """The orders, and a cache of batch costs."""
 
     sizes: Ints
     capacity: int
+    picker: Ints  # the order of each pick, with the picks in the order of the floor
     tags: Ints  # random; a batch's key is the XOR of its orders'
     keys: Ints
     known: Floats
-    mask: Ints
-    slots: Ints
-    loose: Ints
 
     @classmethod
-    def of(cls, orders: Orders) -> "Bench":
+    def of(cls, orders: Orders, costs: Costs | PlanCosts) -> "Bench":
         tags = np.random.default_rng(0).integers(1, 2**63, len(orders))
+        bits = np.unpackbits(costs.masks.view(np.uint8), axis=1, bitorder="little")
+        bits[:, bits.all(axis=0) & (bits.sum(axis=0) < bits.sum())] = 0  # the depot
+        picker = np.append(np.nonzero(bits.T)[1], np.flatnonzero(~bits.any(axis=1)))
         cache = np.zeros(1 << _CACHE_BITS, dtype=np.int64), np.zeros(1 << _CACHE_BITS)
-        room = (
-            np.zeros(size, dtype=np.int64)
-            for size in (orders.costs.masks.shape[1], _RUINED_BATCHES, len(orders))
-        )
-        return cls(orders.sizes, orders.capacity, tags, *cache, *room)
+        return cls(orders.sizes, orders.capacity, picker, tags, *cache)
 
 
-@inlined
-def cached_cost(costs: Costs, bench: Bench, orders: Ints) -> float:
-    if len(orders) == 0:
-        return 0.0
-    key = 0
-    for order in orders:
-        key ^= bench.tags[order]
-    entry = key & (len(bench.keys) - 1)
-    if bench.keys[entry] != key:
-        gather(costs, orders, bench.mask)
-        bench.keys[entry], bench.known[entry] = key, batch_cost(costs, bench.mask)
-    return bench.known[entry]
+class Drawn(NamedTuple):
+    """Exchange k has the sides 2k and 2k + 1."""
+
+    slot: Ints  # by side, as are the next four
+    moved: Ints  # the orders that leave it, and then -1
+    load: Ints
+    key: Ints
+    cost: Floats
+    allowed: Floats  # by exchange: the rise in cost that would be accepted
+    unknown: Ints  # the sides that the cache lacks
+    masks: Ints  # theirs, as are the next
+    found: Floats
+    stale: Ints  # by slot: the round in which it last changed
+
+    @classmethod
+    def of(cls, costs: Costs | PlanCosts, slots: int) -> "Drawn":
+        sides = 4 * LANES if isinstance(costs, PlanCosts) else 8
+        slot, load, key, unknown = np.zeros((4, sides), dtype=np.int64)
+        cost, allowed, found = np.zeros((3, sides))
+        moved = np.zeros((sides, _MOST_MOVED), dtype=np.int64)
+        masks = np.zeros((LANES, costs.masks.shape[1]), dtype=np.int64)
+        stale = np.zeros(slots, dtype=np.int64)
+        return cls(slot, moved, load, key, cost, allowed, unknown, masks, found, stale)
 
 
 @lean
-def cost_batches(costs: Costs, bench: Bench, partition: Partition) -> None:
+def cost_batches(costs: Costs | PlanCosts, drawn: Drawn, partition: Partition) -> None:
     for slot in range(len(partition.filled)):
-        partition.cost[slot] = cached_cost(
-            costs, bench, partition.members[slot, : partition.filled[slot]]
-        )
+        drawn.masks[0].fill(0)
+        for order in partition.members[slot, : partition.filled[slot]]:
+            unite(drawn.masks[0], drawn.masks[0], costs.masks[order])
+        if partition.filled[slot]:
+            batch_costs(costs, drawn.masks[:1], partition.cost[slot:])
 
 
 @inlined
@@ -79,122 +93,164 @@ def _excess(bench: Bench, load: int) -> int:
 
 @lean
 def anneal_batches(
-    costs: Costs,
+    costs: Costs | PlanCosts,
     bench: Bench,
-    trial: Partition,
+    drawn: Drawn,
     current: Partition,
     best: Partition,
     heat: float,
     fine: float,
     count: int,
     rng: Rng,
-) -> int:
-    """`fine` is the price of a unit of overload. Returns how many iterations ended without any."""
-    best_length, overload, within = total_cost(best), 0, 0
+) -> float:
+    """`fine` is the price of a unit of overload. Returns how many batches had any, on average."""
+    length, best_length, overloaded = total_cost(current), total_cost(best), 0
     for load in current.load:
-        overload += _excess(bench, load)
-    for done in range(count):
-        if done % 256 == 255 and out_of_time():
-            break
-        allowed = -heat * math.log1p(-rng.random())
-        if rng.random() < _RUIN_SHARE:
-            changed = _rebuild(costs, bench, trial, fine, rng)
-        else:
-            changed = _exchange(bench, trial, allowed, fine, rng)
-        change, more_overload = 0.0, 0
-        for slot in bench.slots[:changed]:
-            trial.cost[slot] = cached_cost(costs, bench, trial.members[slot, : trial.filled[slot]])
-            change += trial.cost[slot] - current.cost[slot]
-            more_overload += _excess(bench, trial.load[slot]) - _excess(bench, current.load[slot])
-        accepted = changed > 0 and change + fine * more_overload <= allowed
-        for slot in bench.slots[:changed]:
-            if accepted:
-                copy_slot(current, trial, slot)
-            else:
-                copy_slot(trial, current, slot)
-        overload += accepted * more_overload
-        within += overload == 0
-        if accepted and overload == 0 and total_cost(current) < best_length * (1 - 1e-12):
-            copy_partition(best, current)
-            best_length = total_cost(best)
-    return within
+        overloaded += load > bench.capacity
+    done = rounds = total = 0
+    drawn.stale.fill(0)
+    while done < count and not (rounds % 128 == 127 and out_of_time()):
+        sides, tried = _draw_some(costs, bench, drawn, current, heat, fine, count - done, rng)
+        done, rounds, total = done + tried, rounds + 1, total + tried * overloaded
+        for side in range(0, sides, 2):
+            a, b = drawn.slot[side], drawn.slot[side + 1]
+            change = drawn.cost[side] + drawn.cost[side + 1] - current.cost[a] - current.cost[b]
+            if change > drawn.allowed[side] or rounds in (drawn.stale[a], drawn.stale[b]):
+                continue
+            for k in (side, side + 1):
+                overloaded += drawn.load[k] > bench.capacity
+                overloaded -= current.load[drawn.slot[k]] > bench.capacity
+            _carry_out(bench, drawn, current, side)
+            length, drawn.stale[a], drawn.stale[b] = length + change, rounds, rounds
+            if (
+                overloaded == 0
+                and length < best_length * (1 - 1e-12)
+                and len(best.filled) < _MOST_WATCHED
+            ):
+                copy_partition(best, current)
+                length = best_length = total_cost(best)
+    if overloaded == 0 and total_cost(current) < best_length * (1 - 1e-12):
+        copy_partition(best, current)
+    return total / max(done, 1)
 
 
 @inlined
-def _exchange(bench: Bench, trial: Partition, allowed: float, fine: float, rng: Rng) -> int:
-    """Swap up to two orders of one batch for up to two of another. Returns the slots changed."""
-    sizes, width = bench.sizes, trial.members.shape[1]
-    for _ in range(8):
-        order, shape = below(rng, len(sizes)), below(rng, 16)
-        a, b = trial.slot_of[order], trial.slot_of[below(rng, len(sizes))]
-        if shape == 0:
-            b = below(rng, len(trial.filled))  # perhaps an empty one
-        give, get = (
-            min(1 + (shape > 9), trial.filled[a]),
-            min((shape > 1) + (shape > 13), trial.filled[b]),
-        )
-        if a == b or trial.filled[b] + give - get > width or trial.filled[a] + get - give > width:
-            continue
-        _bring_to_end(trial, a, place_of(trial, order), give, rng)
-        _bring_to_end(trial, b, below(rng, trial.filled[b]), get, rng)
-        shift = 0
-        for k in range(give):
-            shift += sizes[trial.members[a, trial.filled[a] - 1 - k]]
-        for k in range(get):
-            shift -= sizes[trial.members[b, trial.filled[b] - 1 - k]]
-        before = _excess(bench, trial.load[a]) + _excess(bench, trial.load[b])
-        after = _excess(bench, trial.load[a] - shift) + _excess(bench, trial.load[b] + shift)
-        # An exchange seldom saves more than a twentieth of two tours.
-        if fine * (after - before) > allowed + 0.05 * (trial.cost[a] + trial.cost[b]):
-            continue
-        for k in range(give + get):
-            slot = a if k < give else b
-            bench.loose[k] = take(trial, slot, trial.filled[slot] - 1, sizes)
-        for k in range(give + get):
-            slot = b if k < give else a
-            put(trial, slot, trial.filled[slot], bench.loose[k], sizes[bench.loose[k]])
-        bench.slots[0], bench.slots[1] = a, b
-        return 2
-    return 0
+def _draw_some(
+    costs: Costs | PlanCosts,
+    bench: Bench,
+    drawn: Drawn,
+    current: Partition,
+    heat: float,
+    fine: float,
+    most: int,
+    rng: Rng,
+) -> tuple[int, int]:
+    """Draw and cost exchanges. Returns how many sides they have, and how many were tried."""
+    sides = unknown = tried = 0
+    while sides < len(drawn.slot) and unknown <= LANES - 2 and tried < most:
+        tried += 1
+        if _draw(bench, drawn, current, sides, heat, fine, rng):
+            for side in (sides, sides + 1):
+                if not _look_up(bench, drawn, current, side):
+                    _gather(costs, drawn, current, side, drawn.masks[unknown])
+                    drawn.unknown[unknown], unknown = side, unknown + 1
+            sides += 2
+    if unknown:
+        batch_costs(costs, drawn.masks[:unknown], drawn.found)
+    for k in range(unknown):
+        side = drawn.unknown[k]
+        entry = drawn.key[side] & (len(bench.keys) - 1)
+        bench.keys[entry] = drawn.key[side]
+        bench.known[entry] = drawn.cost[side] = drawn.found[k]
+    return sides, tried
 
 
 @inlined
-def _bring_to_end(trial: Partition, slot: int, place: int, count: int, rng: Rng) -> None:
-    """Put the order at `place` last, and random others before it. The batch stays the same."""
-    members = trial.members[slot]
+def _draw(
+    bench: Bench, drawn: Drawn, current: Partition, side: int, heat: float, fine: float, rng: Rng
+) -> bool:
+    """Swap one order or more for none or more. Says whether that is worth costing."""
+    pick, shape = below(rng, len(bench.picker)), below(rng, 32)
+    order = bench.picker[pick]
+    a = current.slot_of[order]
+    b = below(rng, len(current.filled)) if shape == 0 else _partner(bench, current, pick, rng)
+    give = min(1 + (shape > 23) + (shape == 31), current.filled[a])
+    get = min((shape > 2) + (18 < shape < 24 or shape > 26) + (shape == 19), current.filled[b])
+    width = current.members.shape[1]
+    if a == b or max(current.filled[b] + give - get, current.filled[a] + get - give) > width:
+        return False
+    shift = _choose(bench, current, a, place_of(current, order), give, drawn.moved[side], rng)
+    place = below(rng, current.filled[b])
+    shift -= _choose(bench, current, b, place, get, drawn.moved[side + 1], rng)
+    drawn.slot[side], drawn.slot[side + 1] = a, b
+    drawn.load[side], drawn.load[side + 1] = current.load[a] - shift, current.load[b] + shift
+    more = _excess(bench, drawn.load[side]) + _excess(bench, drawn.load[side + 1])
+    more -= _excess(bench, current.load[a]) + _excess(bench, current.load[b])
+    drawn.allowed[side] = -heat * math.log1p(-rng.random()) - fine * more
+    return drawn.allowed[side] > -_MOST_SAVED * (current.cost[a] + current.cost[b])
+
+
+@inlined
+def _partner(bench: Bench, current: Partition, pick: int, rng: Rng) -> int:
+    """Mostly a batch that passes near the pick."""
+    picks, other = len(bench.picker), pick + below(rng, 2 * _NEARBY + 1) - _NEARBY
+    other = below(rng, picks) if rng.random() > _NEARBY_SHARE else min(max(other, 0), picks - 1)
+    return current.slot_of[bench.picker[other]]
+
+
+@inlined
+def _choose(
+    bench: Bench, current: Partition, slot: int, place: int, count: int, moved: Ints, rng: Rng
+) -> int:
+    """The order at `place`, and random others. Returns their size. The batch stays the same."""
+    members, size = current.members[slot], 0
+    moved.fill(-1)
     for k in range(count):
-        last = trial.filled[slot] - 1 - k
+        last = current.filled[slot] - 1 - k
+        place = place if k == 0 else below(rng, last + 1)
         members[place], members[last] = members[last], members[place]
-        place = below(rng, last)
+        moved[k], size = members[last], size + bench.sizes[members[last]]
+    return size
 
 
-@lean
-def _rebuild(costs: Costs, bench: Bench, trial: Partition, fine: float, rng: Rng) -> int:
-    """Take some orders, or all, out of a few batches, and put each back at least cost."""
-    changed = loose = 0
-    for _ in range(_RUINED_BATCHES):
-        slot, is_new = trial.slot_of[below(rng, len(bench.sizes))], True
-        for other in bench.slots[:changed]:
-            is_new &= other != slot
-        if slot >= 0 and is_new:
-            bench.slots[changed] = slot
-            changed += 1
-            for _ in range(1 + below(rng, trial.filled[slot])):
-                bench.loose[loose] = take(trial, slot, below(rng, trial.filled[slot]), bench.sizes)
-                loose += 1
-    for left in range(loose, 0, -1):
-        pick, rival = below(rng, left), below(rng, left)
-        pick = rival if bench.sizes[bench.loose[rival]] > bench.sizes[bench.loose[pick]] else pick
-        order, bench.loose[pick] = bench.loose[pick], bench.loose[left - 1]
-        least, chosen = np.inf, -1
-        for slot in bench.slots[:changed]:
-            count, load = trial.filled[slot], trial.load[slot]
-            if count < trial.members.shape[1]:
-                trial.members[slot, count] = order
-                extra = fine * (_excess(bench, load + bench.sizes[order]) - _excess(bench, load))
-                extra += cached_cost(costs, bench, trial.members[slot, : count + 1])
-                extra -= cached_cost(costs, bench, trial.members[slot, :count])
-                if extra < least or chosen < 0:
-                    least, chosen = extra, slot
-        put(trial, chosen, trial.filled[chosen], order, bench.sizes[order])
-    return changed
+@inlined
+def _look_up(bench: Bench, drawn: Drawn, current: Partition, side: int) -> bool:
+    key, slot = 0, drawn.slot[side]
+    for order in current.members[slot, : current.filled[slot]]:
+        key ^= bench.tags[order]
+    for each in (side, side ^ 1):
+        for order in drawn.moved[each]:
+            key ^= bench.tags[order] if order >= 0 else 0
+    entry = key & (len(bench.keys) - 1)
+    drawn.key[side], drawn.cost[side] = key, bench.known[entry] if key else 0.0
+    return key == 0 or bench.keys[entry] == key
+
+
+@inlined
+def _gather(
+    costs: Costs | PlanCosts, drawn: Drawn, current: Partition, side: int, mask: Ints
+) -> None:
+    """Right after the draw, the orders that leave are the last of their batch."""
+    slot = drawn.slot[side]
+    staying = current.filled[slot]
+    mask.fill(0)
+    for k in range(_MOST_MOVED):
+        staying -= drawn.moved[side, k] >= 0
+        if drawn.moved[side ^ 1, k] >= 0:
+            unite(mask, mask, costs.masks[drawn.moved[side ^ 1, k]])
+    for order in current.members[slot, :staying]:
+        unite(mask, mask, costs.masks[order])
+
+
+@inlined
+def _carry_out(bench: Bench, drawn: Drawn, current: Partition, first: int) -> None:
+    for side in (first, first + 1):
+        for order in drawn.moved[side]:
+            if order >= 0:
+                take(current, drawn.slot[side], place_of(current, order), bench.sizes)
+    for side in (first, first + 1):
+        slot = drawn.slot[side]
+        for order in drawn.moved[side ^ 1]:
+            if order >= 0:
+                put(current, slot, current.filled[slot], order, bench.sizes[order])
+        current.cost[slot] = drawn.cost[side]

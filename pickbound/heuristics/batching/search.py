@@ -2,18 +2,25 @@
 
 import numpy as np
 
+from pickbound.arrays.batching.costs import PlanCosts
+from pickbound.arrays.batching.matrix_cost import MatrixCosts
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.heuristics.annealing import cooling, temperature
-from pickbound.heuristics.batching.exchanges import Bench, anneal_batches, cost_batches
+from pickbound.heuristics.batching.exchanges import Bench, Drawn, anneal_batches, cost_batches
 from pickbound.heuristics.batching.partition import Partition
 from pickbound.heuristics.batching.savings import best_savings
 from pickbound.heuristics.batching.strings import Routes, anneal_routes, cost_routes
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.run import Run
+from pickbound.tours.sweep import SweepCosts
 
 _ROUTE_HEAT = (0.08, 0.01)  # from and to, in average batch costs
 _BATCH_HEAT = (0.011, 0.005)
-_WITHIN_CAPACITY = 0.15  # the share of the time that the fine aims at
+_POLISH_ROUTES, _POLISH_BATCHES = (0.03, 0.09), (0.2, 0.6)  # shares of those heats, to draw from
+_OVERLOADED, _OVERLOADED_SHARE = 1.9, 0.1  # the batches that may be, at least and while it is hot
+_FEASIBLE_FROM = 0.85, 0.98  # in progress: only the least number, and then none
+_FINE_STEP, _FINE_LIMITS = 1.1, (1e-2, 1e20)
+_COLLECT_FROM = 0.4
 _EXCHANGES_PER_RUIN = 10  # iterations of the two kinds that take about as long
 _MANY_ORDERS = 250  # beyond which there is no time to cool from hot, so the start must be good
 _SAVINGS_SECONDS_PER_PAIR = 4e-7
@@ -38,31 +45,45 @@ class BatchSearch:
 
     def improve(self, effort: int) -> None:
         """One cooling from the run's best solution, of `effort` × the squared number of orders."""
+        orders = self._orders
+        self._start_from_savings()
+        pace = 1 if orders.is_vehicle_routing else _EXCHANGES_PER_RUIN
+        chill = min(1.0, _MANY_ORDERS / len(orders)) if orders.is_vehicle_routing else 1.0
+        self._cool(pace * effort * len(orders) ** 2, chill)
+
+    def polish(self, exchanges: int) -> None:
+        """A cooling that keeps most of the run's best solution."""
+        routes = self._orders.is_vehicle_routing
+        chill = self._run.rng.uniform(*_POLISH_ROUTES if routes else _POLISH_BATCHES)
+        self._cool(exchanges // _EXCHANGES_PER_RUIN if routes else exchanges, chill)
+
+    def _cool(self, iterations: int, chill: float) -> None:
         orders, run = self._orders, self._run
         assert run.solution is not None
-        self._start_from_savings()
         start = orders.batches(run.solution)
         if len(orders) < 2 or run.clock.expired:
-            self._offer(start)
+            self.offer(start)
             return
         needed = max(len(start), orders.fewest_batches(range(len(orders))))
         shape = min(len(orders), needed * 5 // 4 + 10), orders.most_in_a_batch + 1
         trial, current, best = (Partition.of(orders, start, *shape) for _ in range(3))
         kind = _RouteMoves if orders.is_vehicle_routing else _BatchMoves
-        moves, chill = kind(orders, trial, current, best), min(1.0, _MANY_ORDERS / len(orders))
+        moves = kind(orders, trial, current, best)
         offered, next_offer = np.inf, 0.0
-        for count, progress in cooling(run, moves.pace * effort * len(orders) ** 2):
+        for count, progress in cooling(run, iterations):
             average = best.cost.sum() / np.count_nonzero(best.filled)
-            moves.anneal(chill * average * temperature(*moves.heat, progress), count, run.rng)
-            if progress > 0.4 and len(self.pool) < _MOST_IN_POOL:
+            moves.anneal(
+                chill * average * temperature(*moves.heat, progress), progress, count, run.rng
+            )
+            if progress > _COLLECT_FROM and len(self.pool) < _MOST_IN_POOL:
                 self._collect(current)
             now = run.clock.elapsed
             if best.cost.sum() < offered and now >= next_offer and run.iterations is None:
                 offered = best.cost.sum()
-                self._offer(best.batches())
+                self.offer(best.batches())
                 next_offer = now + (run.clock.elapsed - now) / _OFFER_SHARE
         self._collect(best)
-        self._offer(best.batches())
+        self.offer(best.batches())
 
     def _start_from_savings(self) -> None:
         orders, run = self._orders, self._run
@@ -71,11 +92,14 @@ class BatchSearch:
         if first_of_many and affordable and orders.is_vehicle_routing:
             best_savings(orders, run, depth=1, runs=1)
 
-    def _offer(self, batches: list[Batch]) -> None:
+    def offer(self, batches: list[Batch]) -> None:
         """Batches get their shortest tours while there is time, and then quick ones."""
         orders, clock = self._orders, self._run.clock
         late = clock.elapsed - clock.compiling + clock.remaining + _GRACE
-        tours = (orders.tour(batch, clock.elapsed - clock.compiling > late) for batch in batches)
+        tours = (
+            orders.tour(batch, clock.elapsed - clock.compiling > late, orders.is_vehicle_routing)
+            for batch in batches
+        )
         self._run.offer(orders.solution_with(batches, tours))
 
     def _collect(self, partition: Partition) -> None:
@@ -86,7 +110,7 @@ class BatchSearch:
 
 
 class _RouteMoves:
-    heat, pace = _ROUTE_HEAT, 1
+    heat = _ROUTE_HEAT
 
     def __init__(
         self, orders: Orders, trial: Partition, current: Partition, best: Partition
@@ -95,27 +119,33 @@ class _RouteMoves:
         for state in self._states:
             cost_routes(self._routes, state)
 
-    def anneal(self, heat: float, count: int, rng: np.random.Generator) -> None:
+    def anneal(self, heat: float, progress: float, count: int, rng: np.random.Generator) -> None:
         anneal_routes(self._routes, *self._states, heat, count, rng)
 
 
 class _BatchMoves:
-    heat, pace = _BATCH_HEAT, _EXCHANGES_PER_RUIN
+    heat = _BATCH_HEAT
 
-    def __init__(
-        self, orders: Orders, trial: Partition, current: Partition, best: Partition
-    ) -> None:
-        self._costs, self._bench = orders.costs, Bench.of(orders)
-        self._states = (trial, current, best)
-        for state in self._states:
-            cost_batches(self._costs, self._bench, state)
-        self._first_fine = best.cost.sum() / np.count_nonzero(best.filled) / orders.capacity
-        # Among many batches, one or another stays overloaded unless the fine rises quickly.
-        self._fine, self._rise = self._first_fine, 2.0 if len(orders) > _MANY_ORDERS else 1.1
-
-    def anneal(self, heat: float, count: int, rng: np.random.Generator) -> None:
-        within = anneal_batches(
-            self._costs, self._bench, *self._states, heat, self._fine, count, rng
+    def __init__(self, orders: Orders, _: Partition, current: Partition, best: Partition) -> None:
+        slow = isinstance(orders.costs, SweepCosts | MatrixCosts)
+        floor = orders.floor if slow else None
+        self._costs = (
+            PlanCosts.of(floor, orders.stops) if floor and floor.faithful else orders.costs
         )
-        factor = self._rise if within < _WITHIN_CAPACITY * count else 1 / 1.1
-        self._fine = min(max(self._fine * factor, 1e-2 * self._first_fine), 1e20 * self._first_fine)
+        self._states, batches = (current, best), np.count_nonzero(best.filled)
+        self._bench = Bench.of(orders, self._costs)
+        self._drawn = Drawn.of(self._costs, len(best.filled))
+        for state in self._states:
+            cost_batches(self._costs, self._drawn, state)
+        self._fine, self._first_fine = 1.0, best.cost.sum() / batches / orders.capacity
+        self._batches = batches
+
+    def anneal(self, heat: float, progress: float, count: int, rng: np.random.Generator) -> None:
+        tables = self._costs, self._bench, self._drawn
+        overloaded = anneal_batches(
+            *tables, *self._states, heat, self._fine * self._first_fine, count, rng
+        )
+        early = _OVERLOADED_SHARE * self._batches * min(1, 4 * (_FEASIBLE_FROM[0] - progress))
+        tolerated = max(_OVERLOADED, early) * (progress < _FEASIBLE_FROM[1])
+        self._fine *= _FINE_STEP if overloaded > tolerated else 1 / _FINE_STEP
+        self._fine = min(max(self._fine, _FINE_LIMITS[0]), _FINE_LIMITS[1])

@@ -1,0 +1,42 @@
+"""Batch costs from a table of all sets, where the stops form few groups that are walked as one.
+
+One-way aisles are such groups: whoever enters one passes all its stops.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pickbound.instances.layouts import GraphLayout
+from pickbound.runtime.kernels import Floats, Ints, inlined
+from pickbound.tours.corridors import one_way_chains
+from pickbound.tours.held_karp import all_cycle_lengths
+
+_MOST_GROUPS = 18
+
+
+class TableCosts(NamedTuple):
+    masks: Ints  # a bit for each group
+    lengths: Floats
+
+    @classmethod
+    def of(
+        cls, layout: GraphLayout, group_of: dict[str, int], stops: Sequence[Sequence[str]]
+    ) -> "TableCosts":
+        one_of_each = {group: stop for stop, group in group_of.items()}.values()
+        masks = [[sum({1 << group_of[stop] for stop in each})] for each in stops]
+        lengths = all_cycle_lengths(layout.distance_matrix([layout.depot, *one_of_each]))
+        return cls(np.array(masks, dtype=np.int64).reshape(-1, 1), lengths)
+
+
+def few_groups(layout: GraphLayout, stops: Sequence[str]) -> dict[str, int] | None:
+    """The group of each stop, numbered as they first occur; None if there are too many."""
+    chain, numbers = one_way_chains(layout), dict[object, int]()
+    group_of = {stop: numbers.setdefault(chain.get(stop, stop), len(numbers)) for stop in stops}
+    return group_of if len(numbers) <= _MOST_GROUPS else None
+
+
+@inlined
+def table_cost(costs: TableCosts, mask: Ints) -> float:
+    return costs.lengths[mask[0]]
