@@ -202,8 +202,8 @@ def _root_and_trees(
         root.solve(exact=False)  # quick pricing does until the cuts tail off
         root.cut(_CAPACITY_CUTS)
         root.solve()
-    if root.bound < known * (1 - _NARROW_GAP):
-        return
+        if run.clock.expired and root.bound < known * (1 - _NARROW_GAP):
+            return
     close(_QUICK_LISTING, [])
     good = search_again()
     with suppress(OutOfTime), run.clock.share(_TIGHTENING_SHARE):

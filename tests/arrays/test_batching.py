@@ -20,6 +20,7 @@ from pickbound.instances.routing import length_through
 from pickbound.runtime.clock import Clock
 from tests.strategies import (
     one_block,
+    one_way_aisles,
     random_aisles,
     random_batching,
     random_graph,
@@ -42,6 +43,7 @@ def test_every_kind_of_table_gives_the_optimal_tour_or_a_bound_on_it():
     for seed in range(200):
         rng = np.random.default_rng(seed)
         layout = (one_block, random_aisles, random_graph, random_matrix, metric_matrix)[seed % 5]
+        layout = one_way_aisles if seed % 25 == 0 else layout
         orders = Orders(random_batching(rng, 5, layout, picks=9, locations=18))
         kind = type(orders.costs).__name__
         kinds[kind] += 1

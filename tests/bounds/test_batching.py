@@ -162,7 +162,10 @@ def partitions(batches, left):
             yield from ([k, *rest] for rest in partitions(batches, left.difference(batch)))
 
 
-def test_many_orders_get_a_solution_and_a_bound():
+def test_many_orders_get_a_solution_and_a_bound(monkeypatch):
+    monkeypatch.setattr("pickbound.warm_start.batching._MOST_NODES", 2000)
+    monkeypatch.setattr("pickbound.warm_start.batching._TURNS_BEFORE_THE_TREE", 0)
+    monkeypatch.setattr("pickbound.warm_start.batching._TURNS_AT_THE_END", 0)
     result = pickbound.solve(
         pickbound.generate("batching", orders=700), time_limit=None, iterations=2000
     )

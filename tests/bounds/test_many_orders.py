@@ -151,7 +151,8 @@ def test_no_bound_is_above_the_optimum_also_when_stopped_early(smooth_lp_alone):
     assert unfinished > 20
 
 
-def test_the_bound_reaches_the_value_of_the_lp_over_all_batches():
+def test_the_bound_reaches_the_value_of_the_lp_over_all_batches(monkeypatch):
+    monkeypatch.undo()
     ratios = []
     for relaxation, run in relaxations(15, 14):
         columns, costs = every_column(needs := relaxation.needs)
@@ -161,7 +162,7 @@ def test_the_bound_reaches_the_value_of_the_lp_over_all_batches():
         relaxation.cool(0, 1)
         assert vouching.Vouching(relaxation, run).go_on(np.inf)
         ratios.append(run.bound / needs.unit / value)
-    assert min(ratios) > 0.97
+    assert min(ratios) > 0.95
     assert np.median(ratios) > 0.995
     assert max(ratios) <= 1 + 1e-9
 

@@ -9,7 +9,7 @@ import numpy as np
 from pickbound.arrays.batching.block_cost import BlockCosts
 from pickbound.arrays.batching.costs import Costs, batch_cost, single_bounds
 from pickbound.arrays.batching.matrix_cost import MatrixCosts, good_cycle
-from pickbound.arrays.batching.table_cost import TableCosts, few_groups
+from pickbound.arrays.batching.table_cost import TableCosts, few_groups, tour_by_groups
 from pickbound.arrays.routing import Stops
 from pickbound.instances.base import Solution
 from pickbound.instances.batching import BatchingInstance
@@ -164,6 +164,8 @@ class Orders:
                 mask = np.bitwise_or.reduce(costs.masks[list(batch)])
                 _, cycle = sweep_tour(costs, self._corridors, mask, {layout.depot, *stops})
                 return from_depot(cycle, layout.depot)
+            if isinstance(costs, TableCosts):
+                return tour_by_groups(layout, self._group_of, stops)
             if isinstance(layout, AislesLayout) and (aisles := AisleTour(layout, stops)).tractable:
                 return aisles.solve()[1]
         if len(stops) > _MOST_FOR_HELD_KARP:

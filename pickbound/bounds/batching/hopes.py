@@ -63,10 +63,10 @@ def keep_hopeful(
     hopes.cheapest.fill(2 * FULL)
     for k in range(listed - 1, -1, -1):
         item = np.uint64(hopes.listed[k])
-        band = _band(hopes.cost[item] - base, per_cost)
-        hopes.following[item], hopes.first[band] = hopes.first[band], item
-        hopes.cheapest[band] = min(hopes.cheapest[band], hopes.cost[item])
-        hopes.cuts[band] |= items.duals.cuts[item]
+        own = _band(hopes.cost[item] - base, per_cost)
+        hopes.following[item], hopes.first[own] = hopes.first[own], item
+        hopes.cheapest[own] = min(hopes.cheapest[own], hopes.cost[item])
+        hopes.cuts[own] |= items.duals.cuts[item]
         hopes.steps[item] = int(items.size[item] * per_size)
     rewards = 0.0
     for band in range(_BANDS):

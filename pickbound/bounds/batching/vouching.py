@@ -76,8 +76,8 @@ class Vouching:
         return at_full_price > 0
 
     def _next_loss(self, last: _Attempt) -> float:
-        affordable = _PLANNED * self._pace * self._run.clock.remaining
-        nodes: float = max(min(_GROWTH * last.nodes, affordable / _GROWTH), _FEWEST_NODES)
+        affordable: float = _PLANNED * self._pace * self._run.clock.remaining
+        nodes = max(min(_GROWTH * last.nodes, affordable / _GROWTH), _FEWEST_NODES)
         if affordable < _LAST_GROWTH * last.nodes:
             nodes = affordable
         return max(0.0, last.loss - math.log(max(nodes / last.nodes, 1)) / self._slope)

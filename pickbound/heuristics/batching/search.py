@@ -47,9 +47,10 @@ class BatchSearch:
         """One cooling from the run's best solution, of `effort` × the squared number of orders."""
         orders = self._orders
         self._start_from_savings()
-        pace = 1 if orders.is_vehicle_routing else _EXCHANGES_PER_RUIN
-        chill = min(1.0, _MANY_ORDERS / len(orders)) if orders.is_vehicle_routing else 1.0
-        self._cool(pace * effort * len(orders) ** 2, chill)
+        if orders.is_vehicle_routing:
+            self._cool(effort * len(orders) ** 2, _MANY_ORDERS / max(len(orders), _MANY_ORDERS))
+        else:
+            self._cool(_EXCHANGES_PER_RUIN * effort * len(orders) ** 2, 1.0)
 
     def polish(self, exchanges: int) -> None:
         """A cooling that keeps most of the run's best solution."""
