@@ -76,7 +76,7 @@ class Vouching:
         return at_full_price > 0
 
     def _next_loss(self, last: _Attempt) -> float:
-        affordable: float = _PLANNED * self._pace * self._run.clock.remaining
+        affordable = _PLANNED * self._pace * self._run.clock.remaining
         nodes = max(min(_GROWTH * last.nodes, affordable / _GROWTH), _FEWEST_NODES)
         if affordable < _LAST_GROWTH * last.nodes:
             nodes = affordable
@@ -99,7 +99,7 @@ class Vouching:
         lp = self._relaxation.lp
         duals = lp.duals
         above = np.maximum(duals.of_row - self._relaxation.shares, 0)
-        full = (above * self._blame) @ lp.demand + duals.of_cut @ lp.least
+        full = float((above * self._blame) @ lp.demand + duals.of_cut @ lp.least)
         discount = loss * lp.value(duals) / max(full, 1e-300)
         of_row = duals.of_row - above * np.minimum(discount * self._blame, 1)
         return Duals(of_row, duals.of_cut * max(0, 1 - discount), duals.cuts)

@@ -23,6 +23,8 @@ _FINE_STEP, _FINE_LIMITS = 1.1, (1e-2, 1e20)
 _COLLECT_FROM = 0.4
 _EXCHANGES_PER_RUIN = 10  # iterations of the two kinds that take about as long
 _MANY_ORDERS = 250  # beyond which there is no time to cool from hot, so the start must be good
+_MOST_FOR_ROUTES = 3000  # orders: the table of legs grows with their square
+_FEWEST_FOR_ESTIMATES = 30  # orders; fewer are searched on exact costs
 _SAVINGS_SECONDS_PER_PAIR = 4e-7
 _GRACE = 0.2  # seconds
 _MOST_IN_POOL = 50_000
@@ -42,19 +44,22 @@ class BatchSearch:
     def __init__(self, orders: Orders, run: Run) -> None:
         self._orders, self._run = orders, run
         self.pool: dict[frozenset[int], Batch] = {}
+        self._as_routes = orders.is_vehicle_routing and (
+            len(orders) <= _MOST_FOR_ROUTES or not orders.plan_is_faithful
+        )
 
     def improve(self, effort: int) -> None:
         """One cooling from the run's best solution, of `effort` × the squared number of orders."""
         orders = self._orders
         self._start_from_savings()
-        if orders.is_vehicle_routing:
+        if self._as_routes:
             self._cool(effort * len(orders) ** 2, _MANY_ORDERS / max(len(orders), _MANY_ORDERS))
         else:
             self._cool(_EXCHANGES_PER_RUIN * effort * len(orders) ** 2, 1.0)
 
     def polish(self, exchanges: int) -> None:
         """A cooling that keeps most of the run's best solution."""
-        routes = self._orders.is_vehicle_routing
+        routes = self._as_routes
         chill = self._run.rng.uniform(*_POLISH_ROUTES if routes else _POLISH_BATCHES)
         self._cool(exchanges // _EXCHANGES_PER_RUIN if routes else exchanges, chill)
 
@@ -68,7 +73,7 @@ class BatchSearch:
         needed = max(len(start), orders.fewest_batches(range(len(orders))))
         shape = min(len(orders), needed * 5 // 4 + 10), orders.most_in_a_batch + 1
         trial, current, best = (Partition.of(orders, start, *shape) for _ in range(3))
-        kind = _RouteMoves if orders.is_vehicle_routing else _BatchMoves
+        kind = _RouteMoves if self._as_routes else _BatchMoves
         moves = kind(orders, trial, current, best)
         offered, next_offer = np.inf, 0.0
         for count, progress in cooling(run, iterations):
@@ -90,7 +95,7 @@ class BatchSearch:
         orders, run = self._orders, self._run
         first_of_many = len(orders) > _MANY_ORDERS and "iterations" not in run.details
         affordable = _SAVINGS_SECONDS_PER_PAIR * len(orders) ** 2 < run.clock.remaining + _GRACE
-        if first_of_many and affordable and orders.is_vehicle_routing:
+        if first_of_many and affordable and self._as_routes:
             best_savings(orders, run, depth=1, runs=1)
 
     def offer(self, batches: list[Batch]) -> None:
@@ -98,7 +103,7 @@ class BatchSearch:
         orders, clock = self._orders, self._run.clock
         late = clock.elapsed - clock.compiling + clock.remaining + _GRACE
         tours = (
-            orders.tour(batch, clock.elapsed - clock.compiling > late, orders.is_vehicle_routing)
+            orders.tour(batch, clock.elapsed - clock.compiling > late, self._as_routes)
             for batch in batches
         )
         self._run.offer(orders.solution_with(batches, tours))
@@ -129,7 +134,7 @@ class _BatchMoves:
 
     def __init__(self, orders: Orders, _: Partition, current: Partition, best: Partition) -> None:
         slow = isinstance(orders.costs, SweepCosts | MatrixCosts)
-        floor = orders.floor if slow else None
+        floor = orders.floor if slow and len(orders) >= _FEWEST_FOR_ESTIMATES else None
         self._costs = (
             PlanCosts.of(floor, orders.stops) if floor and floor.faithful else orders.costs
         )
