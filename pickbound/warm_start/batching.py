@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from pickbound.arrays.batching.block_cost import BlockCosts
+from pickbound.arrays.batching.needs import Needs
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.bounds.batching.columns import Columns
 from pickbound.bounds.batching.exact_costs import ExactCosts
@@ -42,6 +43,7 @@ _LARGE_LISTINGS = [Listing(most, listing_share=0.5, share=1.0) for most in (10**
 _LAST_SEARCH = Effort(patience=1000, share=1.0)
 
 # And where it begins with the smooth LP.
+_PAIRS_OF_NEEDS_PER_SECOND = 1.2e5  # with more, the LP would not settle, and the search goes first
 _BEFORE_THE_SMOOTH_LP = Effort(patience=1, share=0.02)
 _NARROW_GAP, _SECOND_ROOT_SHARE = 0.0125, 0.3
 _MOST_NODES, _TURNS_AT_THE_END = 10**6, 10  # without a time limit
@@ -96,8 +98,12 @@ def _by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
     if run.over:
         return
     if not _quick_to_price(orders) and orders.floor is not None:
-        improve(_BEFORE_THE_SMOOTH_LP)
-        _on_a_plan(orders, run, warm_start)
+        needs = Needs(orders)
+        if warm_start and len(needs) ** 2 > _PAIRS_OF_NEEDS_PER_SECOND * run.clock.remaining:
+            improve(_LAST_SEARCH)
+        if not run.over:
+            improve(_BEFORE_THE_SMOOTH_LP)
+            _on_a_plan(needs, run, warm_start)
         return
 
     def search_again() -> list[Batch]:
@@ -105,7 +111,7 @@ def _by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
         if len(orders) <= _FEW_ORDERS or run.over or not (warm_start and orders.plan_is_faithful):
             return [*search.pool.values()]
         with run.clock.share(_DIVES_SHARE):
-            many = ManyOrders(orders, run, anneal=True)
+            many = ManyOrders(Needs(orders), run, anneal=True)
             many.relax()
             many.dive()
             many.improve(_TURNS_BEFORE_THE_TREE)
@@ -126,9 +132,10 @@ def _quick_to_price(orders: Orders) -> bool:
     return isinstance(orders.costs, BlockCosts) and in_a_cart <= _SMALL_BATCH
 
 
-def _on_a_plan(orders: Orders, run: Run, warm_start: bool) -> None:
+def _on_a_plan(needs: Needs, run: Run, warm_start: bool) -> None:
     """The smooth LP; then the exact one, if that can add something; and dives for the time left."""
-    many, fits = ManyOrders(orders, run, warm_start), len(orders) <= _MOST_ORDERS
+    orders = needs.orders
+    many, fits = ManyOrders(needs, run, warm_start), len(orders) <= _MOST_ORDERS
     many.relax()
     if not run.delegate(many.beside):
         many.dive()

@@ -31,10 +31,11 @@ _TURN_SHARE, _LAST_SECONDS = 0.35, 1.0
 class ManyOrders:
     """For a run that has a solution, on a floor that has a plan."""
 
-    def __init__(self, orders: Orders, run: Run, anneal: bool) -> None:
+    def __init__(self, needs: Needs, run: Run, anneal: bool) -> None:
         assert run.solution is not None
-        self._orders, self._run, self._anneal = orders, run, anneal
-        self._search, self._needs = BatchSearch(orders, run), Needs(orders)
+        orders = self._orders = needs.orders
+        self._needs, self._run, self._anneal = needs, run, anneal
+        self._search = BatchSearch(orders, run)
         self._relaxation = Relaxation(self._needs, run)
         self._relaxation.seed(orders.batches(run.solution))
         self._vouching = Vouching(self._relaxation, run)
@@ -56,7 +57,8 @@ class ManyOrders:
         state = self._relaxation.state()
 
         def task() -> None:
-            own = ManyOrders(Orders(cast(BatchingInstance, run.instance)), run, self._anneal)
+            needs = Needs(Orders(cast(BatchingInstance, run.instance)))
+            own = ManyOrders(needs, run, self._anneal)
             own._relaxation.restore(state)
             own.dive()
             own.improve(math.inf)

@@ -27,7 +27,7 @@ _MOST_FOR_ROUTES = 3000  # orders: the table of legs grows with their square
 _FEWEST_FOR_ESTIMATES = 30  # orders; fewer are searched on exact costs
 _SAVINGS_SECONDS_PER_PAIR = 4e-7
 _GRACE = 0.2  # seconds
-_MOST_IN_POOL = 50_000
+_MOST_FOR_A_POOL, _MOST_IN_POOL = 600, 50_000  # orders, and batches
 _OFFER_SHARE = 0.05  # of the time may go into routing and checking solutions on the way
 
 
@@ -109,6 +109,8 @@ class BatchSearch:
         self._run.offer(orders.solution_with(batches, tours))
 
     def _collect(self, partition: Partition) -> None:
+        if len(self._orders) > _MOST_FOR_A_POOL:
+            return
         loads = partition.load[partition.filled > 0].tolist()
         for batch, load in zip(partition.batches(), loads, strict=True):
             if load <= self._orders.capacity:
