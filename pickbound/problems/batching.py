@@ -16,7 +16,7 @@ _METHODS = (
     _standard.cg("column generation with cuts, then branching on the batches within the gap"),
     _standard.second("enumeration", "enumeration:batching", "every partition"),
     _standard.heuristic(
-        "ruin and recreate and exchanges under simulated annealing", effort(1000, "orders")
+        "exchanges of orders or strings of stops under simulated annealing", effort(1000, "orders")
     ),
     _standard.ortools(
         "OR-Tools routing, with an order's picks tied to one vehicle; ignores the seed"
