@@ -10,15 +10,15 @@ _QUENCH = 0.05
 _CLOCK_COUNTS_FROM = 0.03
 
 
-def cooling(run: Run, iterations: int) -> Iterator[tuple[int, float]]:
+def cooling(run: Run, iterations: int, share: float = 1.0) -> Iterator[tuple[int, float]]:
     """Stages of one cooling: how many iterations to make, and how far it is, from 0 to 1.
 
-    The run's own limit on iterations comes first, and then the clock has no say in the pace.
+    A share of the run's own limit on iterations comes first; the clock then has no say in the pace.
     Without one, cooling speeds up if the time would otherwise run out while it is still hot.
     """
-    total = (
-        iterations if run.iterations is None else run.iterations - run.details.get("iterations", 0)
-    )
+    total = iterations
+    if run.iterations is not None:
+        total = int(share * (run.iterations - run.details.get("iterations", 0)))
     size = max(1, min(total // _STAGES, _LONGEST_STAGE))
     seconds, done = run.clock.remaining, 0
     while done < total and not run.over:

@@ -3,13 +3,15 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound.arrays.mtsr.site import site_of, with_orders
+from pickbound.arrays.mtsr.site import robots_are_scarce, site_of, with_orders
 from pickbound.arrays.mtsr.timetable import solution_of
 from pickbound.heuristics.mtsr import construction
 from pickbound.heuristics.mtsr.alns import NEW_BEST, REJECTED, AdaptiveWeights, Alns
 from pickbound.heuristics.mtsr.assembly import plan_in_phases, timetable
 from pickbound.heuristics.mtsr.operators import ACTIONS
+from pickbound.heuristics.mtsr.search import Search
 from pickbound.heuristics.mtsr.timing import evaluate, times_for
+from pickbound.heuristics.mtsr.trips.annealing import best_by_trips
 from tests import brute_force_schedules as brute_force
 from tests.strategies import random_mtsr, seeds
 from tests.support import close
@@ -85,3 +87,26 @@ def test_searches_repeat_themselves_and_beat_the_staged_baselines(method):
 def test_generated_instances_with_order_slots_get_a_schedule(size, slots):
     instance = pickbound.generate("mtsr", size=size, order_slots=slots, tote_buffer=2)
     assert pickbound.solve(instance, "heuristic", None, iterations=3000).status == "feasible"
+
+
+@settings(max_examples=60)
+@given(rng=seeds)
+def test_a_plan_from_trips_passes_the_checker(rng):
+    instance = random_mtsr(rng, rng.integers(1, 12))
+    site = site_of(instance)
+    stations = Search(site, rng)._state.current
+    plan = best_by_trips(site, stations, [(100, 0.0), (100, 0.9)], 0.0, rng)
+    may_fail = site.slots or any(tote.latest is not None for tote in instance.totes)
+    assert plan is not None or may_fail
+    if plan is not None:
+        verdict = pickbound.check(instance, solution_of(instance, timetable(site, plan)))
+        assert verdict.valid or not instance._leeway.can_check(max(timetable(site, plan).start))
+
+
+def test_the_search_on_trips_repeats_itself_and_beats_the_papers_where_robots_are_scarce():
+    instance = pickbound.generate("mtsr", totes=30, robots=1, capacity=4)
+    assert robots_are_scarce(site_of(instance))
+    first, again = (pickbound.solve(instance, "heuristic", None, iterations=20_000) for _ in "12")
+    assert first.solution == again.solution
+    assert first.details["iterations"] == 20_000
+    assert first.objective < pickbound.solve(instance, "alns", None, iterations=2000).objective

@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 
 import pickbound
 from pickbound.arrays.mtsr.site import only, site_of, time_step
-from pickbound.bounds import mtsr as workload
+from pickbound.bounds.mtsr import workload
 from pickbound.formulations.mtsr import model
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
 from pickbound.instances.formats.native import from_dict

@@ -150,6 +150,15 @@ def orders_of(site: Site) -> list[list[int]]:
     return [totes[first[o] : first[o + 1]] for o in range(len(first) - 1)]
 
 
+def robots_are_scarce(site: Site) -> bool:
+    """Whether a robot has more than a load to fetch, and more work than a tote's round trip."""
+    if site.totes <= site.robots * site.capacity:
+        return False
+    racks = slice(FIRST_TOTE, FIRST_TOTE + site.totes)
+    ways = 2 * (site.travel[racks, INLET] + site.travel[OUTLET, racks]).sum() / site.capacity
+    return bool((ways + site.service.sum()) / site.robots > site.earliest[STORE::STEPS].mean())
+
+
 def time_step(site: Site, speed: float) -> float:
     """A step that divides the least makespan, or 0 if none is known.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickbound.arrays.mtsr.site import FIRST_TOTE, STEPS, STORE, Site, site_of
+from pickbound.arrays.mtsr.site import FIRST_TOTE, STEPS, STORE, Site, robots_are_scarce, site_of
 from pickbound.arrays.mtsr.timetable import Timetable, timetable_of
 from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.mtsr.assembly import (
@@ -27,6 +27,7 @@ from pickbound.heuristics.mtsr.timing import (
     sort_by_time,
     times_for,
 )
+from pickbound.heuristics.mtsr.trips.annealing import best_by_trips
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, lean, out_of_time
 from pickbound.runtime.run import Run
@@ -48,6 +49,11 @@ _NEAREST = 50
 _MOST_INSERTED = 250  # totes; beyond that, the greedy start is quicker and better
 _LEAST_EFFORT = 10  # of one cooling
 _PAIRS_IN_ALL = 2000  # over the coolings of a search
+
+_TRIP_ITERATIONS = 3  # on trips for each one on steps, which takes several times as long
+_TRIP_EFFORT = 50  # of one cooling
+_TRIP_SHARE = 0.75  # of the time
+_POLISHING, _LUKEWARM = 0.2, 0.6  # the share of the iterations, and where their cooling begins
 
 
 class _State(NamedTuple):
@@ -105,6 +111,12 @@ class Search:
         copy_plan(state.current, first)
         _anneal(site, state, _Stage(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0), self._rng)
 
+    def restart_by_trips(self, stages: Iterable[tuple[int, float]], goal: float) -> None:
+        """Go on from the best plan of a cooling on trips, if it found any."""
+        plan = best_by_trips(self.site, self._state.current, stages, goal, self._rng)
+        if plan is not None:
+            self.restart(plan)
+
     @property
     def makespan(self) -> float:
         return float(self._state.makespan[0])
@@ -151,9 +163,23 @@ def improve(
 def improve_for(instance: MtsrInstance, search: Search, run: Run, effort: int) -> None:
     """Several coolings: where totes are few, each ends in another assignment of the orders."""
     pairs = search.site.totes**2
+    if robots_are_scarce(search.site):
+        coolings = 1 if run.iterations is not None else max(1, effort // _TRIP_EFFORT)
+        for _ in range(coolings):
+            _cool_trips(instance, search, run, effort * pairs // coolings)
+        return
     coolings = max(1, min(effort // _LEAST_EFFORT, _PAIRS_IN_ALL // max(pairs, 1)))
     for _ in range(coolings):
         improve(instance, search, run, cooling(run, effort * pairs // coolings))
+
+
+def _cool_trips(instance: MtsrInstance, search: Search, run: Run, iterations: int) -> None:
+    """Single steps then polish what whole trips cannot: the order of the rides, say."""
+    improve(instance, search, run, ())
+    with run.clock.share(_TRIP_SHARE):
+        search.restart_by_trips(cooling(run, _TRIP_ITERATIONS * iterations, _TRIP_SHARE), run.bound)
+    stages = cooling(run, int(_POLISHING * iterations))
+    improve(instance, search, run, ((n, _LUKEWARM + (1 - _LUKEWARM) * far) for n, far in stages))
 
 
 def heuristic(instance: MtsrInstance, run: Run, effort: int) -> None:

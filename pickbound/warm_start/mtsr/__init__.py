@@ -1,8 +1,11 @@
 """Multi-tote scheduling with a proof."""
 
-from pickbound.arrays.mtsr.site import RETRIEVE, STEPS, Site, site_of, time_step
-from pickbound.bounds import mtsr as workload
-from pickbound.heuristics.mtsr.search import improve_for, started
+import math
+
+from pickbound.arrays.mtsr.site import RETRIEVE, STEPS, Site, robots_are_scarce, site_of, time_step
+from pickbound.bounds.mtsr import workload
+from pickbound.bounds.mtsr.trips import bound_by_trips
+from pickbound.heuristics.mtsr.search import Search, improve_for, started
 from pickbound.instances.errors import shown
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.run import Run
@@ -14,6 +17,10 @@ _FIRST_EFFORT, _MIP_EFFORT, _LONG_EFFORT = 30, 100, 400
 # Shares of the time that is left.
 _FIRST_SEARCH, _FIRST_CLIMB, _BEFORE_THE_MODEL = 0.15, 0.25, 0.3
 _LONG_SEARCH, _LONG_SEARCH_WITH_NO_RUNG_LEFT = 0.6, 0.85
+_TRIPS = 0.5
+
+_MOST_FOR_LADDER, _BEYOND_FEW = 10, 1.25
+"""With more totes, and a bound of more round trips, no model raises it in a user's time."""
 
 
 def auto(instance: MtsrInstance, run: Run) -> None:
@@ -24,6 +31,12 @@ def auto(instance: MtsrInstance, run: Run) -> None:
     ladder = Ladder(instance, search, run)
     with run.clock.share(_FIRST_SEARCH):
         improve_for(instance, search, run, _FIRST_EFFORT)
+    if robots_are_scarce(site):
+        with run.clock.share(_TRIPS):
+            bound_by_trips(site, run)
+        no_few_are_critical = run.bound > _BEYOND_FEW * workload.round_trip(site)
+        if no_few_are_critical and site.totes > _MOST_FOR_LADDER and run.solution is not None:
+            _search_to_the_end(instance, search, run)
     with run.clock.share(_FIRST_CLIMB):
         ladder.climb()
     with run.clock.share(_LONG_SEARCH_WITH_NO_RUNG_LEFT if ladder.exhausted else _LONG_SEARCH):
@@ -32,6 +45,12 @@ def auto(instance: MtsrInstance, run: Run) -> None:
     ladder.finish()
     solve_whole(instance, site, run, "arcs", warm_start=True)
     improve_for(instance, search, run, _LONG_EFFORT)  # if no model fits the time that is left
+
+
+def _search_to_the_end(instance: MtsrInstance, search: Search, run: Run) -> None:
+    """If there is an end: else the models must have their turn."""
+    while run.clock.remaining < math.inf and run.iterations is None and not run.over:
+        improve_for(instance, search, run, _LONG_EFFORT)
 
 
 def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) -> None:

@@ -1,0 +1,1 @@
+"""Bounds for multi-tote robots that need no model of a schedule."""

@@ -1,0 +1,1 @@
+"""A search over the robots' trips, for floors where robots are scarce."""
