@@ -1,7 +1,8 @@
 """An MPRRP instance as numbered cells, products and kinds of robot, and the way back."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from copy import copy
 from itertools import cycle
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from pickbound.instances.base import Solution
 from pickbound.instances.layouts.base import check_matrix_size
 from pickbound.instances.mprrp import MprrpInstance, tour_of
 from pickbound.runtime.grid import common_step
+from pickbound.runtime.kernels import Flags, Floats, Ints
 
 
 class Trip(NamedTuple):
@@ -36,7 +38,6 @@ class Fleet:
         self.product_of = np.array([-1, *(row[1] for row in rows)], dtype=np.int64)
         self.stock = np.array([0, *(row[2] for row in rows)], dtype=np.int64)
         self.first_cell = np.searchsorted(self.product_of, np.arange(len(held) + 1))
-        check_matrix_size(len(self.ids), "layout")
         by_kind = defaultdict(list)
         for index, robot in enumerate(instance.robots):
             by_kind[robot].append(index)
@@ -45,19 +46,71 @@ class Fleet:
         rooms = [min(instance._rooms[robots[0]], self.total) for robots in self.robots_of]
         self.rooms = np.array(rooms, dtype=np.int64)
         _, self.move, self.lift, self.wait = np.array(list(by_kind)).reshape(-1, 4).T.copy()
-        self.floor_legs, self.lift_legs = instance.layout._floor_and_lift(self.ids)
+        self._points = instance.layout._points(self.ids)
+        floor, lift = self.between(np.zeros(1, dtype=np.int64), np.arange(len(self.ids)))
+        self.reach = floor + lift
+        """By cell: how far it is from the counter."""
+
+    def only(self, cells: Ints) -> "Fleet":
+        """With the counter and some cells, ascending, which must hold the demand."""
+        fewer = copy(self)
+        fewer.ids, fewer._points = [self.ids[cell] for cell in cells], self._points[:, cells]
+        fewer.product_of, fewer.stock = self.product_of[cells], self.stock[cells]
+        fewer.first_cell, fewer.reach = np.searchsorted(cells, self.first_cell), self.reach[cells]
+        return fewer
+
+    def less(self, made: Sequence[Trip]) -> "Fleet":
+        """After these trips. A kind that has made more than one a robot has a negative count."""
+        rest = copy(self)
+        units = np.array([cell for trip in made for cell in trip.cells], dtype=np.int64)
+        rest.demand = self.demand - np.bincount(self.product_of[units], minlength=len(self.demand))
+        left = self.stock - np.bincount(units, minlength=len(self.ids))
+        rest.stock = np.minimum(left, np.append(rest.demand, 0)[self.product_of])
+        kinds = np.array([trip.kind for trip in made], dtype=np.int64)
+        rest.counts = self.counts - np.bincount(kinds, minlength=len(self.counts))
+        rest.total = self.total - self.load(units)
+        return rest
 
     @property
     def kinds(self) -> range:
         return range(len(self.rooms))
 
-    def legs(self, kind: int) -> np.ndarray:
-        return self.move[kind] * self.floor_legs + self.lift[kind] * self.lift_legs
+    def between(self, origins: Ints, goals: Ints) -> tuple[Floats, Floats]:
+        """The distances on the floor and up and down. The arrays of cells are broadcast."""
+        return self.instance.layout._between(self._points[:, origins], self._points[:, goals])
+
+    def energy(self, kinds: Ints | int, origins: Ints, goals: Ints) -> Floats:
+        floor, lift = self.between(origins, goals)
+        return self.move[kinds] * floor + self.lift[kinds] * lift
+
+    def tables(self) -> tuple[Floats, Floats]:
+        """`between` for all cells."""
+        check_matrix_size(len(self.ids), "layout")
+        return self.instance.layout._floor_and_lift(self.ids)
+
+    def legs(self, kind: int) -> Floats:
+        floor, lift = self.tables()
+        return self.move[kind] * floor + self.lift[kind] * lift
+
+    def from_counter(self, kind: int) -> Floats:
+        return self.energy(kind, np.zeros(1, dtype=np.int64), np.arange(len(self.ids)))
+
+    def regions(self, cells: Ints, corners: Ints) -> Flags:
+        """[region, k], for the counter and some cells: from each corner all shelves on, its aisle,
+        and its aisle inwards.
+        """
+        x, y, _, aisle = self._points[:, cells]
+        from_x, from_y, _, own_aisle = self._points[:, corners[corners > 0], None]
+        same_aisle = aisle == own_aisle
+        regions = np.vstack([x >= from_x, same_aisle, same_aisle & (y >= from_y)])
+        regions[:, 0] = False
+        distinct = {row.tobytes(): row for row in regions}
+        return np.array(list(distinct.values()), dtype=np.bool_).reshape(-1, len(cells))
 
     def travel(self, trip: Trip) -> float:
-        legs = ([0, *trip.cells], [*trip.cells, 0])
-        floor, lift = self.floor_legs[legs].sum(), self.lift_legs[legs].sum()
-        return float(self.move[trip.kind] * floor + self.lift[trip.kind] * lift)
+        walk = np.array([0, *trip.cells, 0])
+        floor, lift = self.between(walk[:-1], walk[1:])
+        return float(self.move[trip.kind] * floor.sum() + self.lift[trip.kind] * lift.sum())
 
     def load(self, cells: Iterable[int]) -> int:
         return sum(self.sizes[self.product_of[list(cells)]].tolist())
@@ -93,7 +146,7 @@ class Fleet:
 
     def nearest_units(self) -> list[int]:
         """The cell of each unit wanted, if the cells nearest to the counter are emptied first."""
-        reach, cells = self.floor_legs[0] + self.lift_legs[0], []
+        reach, cells = self.reach, []
         for product, wanted in enumerate(self.demand.tolist()):
             own = np.arange(self.first_cell[product], self.first_cell[product + 1])
             own = own[np.argsort(reach[own], kind="stable")]

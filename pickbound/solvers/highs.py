@@ -194,6 +194,22 @@ class GrowingLp(_Highs):
         self.set_basis(basis)
         return value
 
+    def values_with_row(self, row: Floats, ranges: Sequence[Sequence[float]]) -> list[float]:
+        """Estimates, from a few pivots, of the LP's value with a further row in each range."""
+        basis, number, values = self.basis(), len(self._lower), []
+        self._pass_rows(Matrix(np.full(1, -np.inf), np.full(1, np.inf), *_entries(row[None])))
+        widened = self.basis()
+        self._set(simplex_strategy=_DUAL, simplex_iteration_limit=_TRIAL_PIVOTS)
+        for lower, upper in ranges:
+            self._highs.changeRowBounds(number, lower, upper)
+            self.set_basis(widened)
+            infeasible = self._run() in _INFEASIBLE
+            values.append(math.inf if infeasible else self._highs.getObjectiveValue() / self._scale)
+        self._set(simplex_iteration_limit=_NO_LIMIT)
+        self._highs.deleteRows(1, np.array([number], dtype=np.int32))
+        self.set_basis(basis)
+        return values
+
 
 def _entries(values: NDArray[Any]) -> tuple[Ints, Ints, Floats]:
     major, minor = np.nonzero(values)

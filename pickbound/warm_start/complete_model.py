@@ -1,6 +1,5 @@
 """Handing a model that needs no cuts to HiGHS, with the run's best solution as a start."""
 
-import math
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any
@@ -22,12 +21,8 @@ def solve_model(
     run: Run,
     warm_start: bool,
     variables: int,
-    others_cost: float = math.inf,
 ) -> None:
-    """`formulation` has `set_solution` and `get_solution`; `variables` estimates the size.
-
-    If the model lacks some solutions, `others_cost` is a lower bound on those.
-    """
+    """`formulation` has `set_solution` and `get_solution`; `variables` estimates the size."""
     too_large = variables > MOST_VARIABLES
     if too_large or run.closed or not run.clock.allows(_SECONDS_PER_VARIABLE * variables):
         raise OutOfTime
@@ -41,7 +36,7 @@ def solve_model(
             run.offer(solution)
 
     def bounded(bound: float) -> None:
-        run.prove_for_better(min(bound, others_cost), f"HiGHS on the {model.name} model")
+        run.prove_for_better(bound, f"HiGHS on the {model.name} model")
 
     # HiGHS cannot tell apart costs that are tiny beside the largest. So whatever costs more than
     # the best solution is left out, and again if a better one makes more of the model too dear.

@@ -3,33 +3,39 @@
 import math
 from contextlib import suppress
 from functools import partial
+from itertools import count
 
 import numpy as np
 
-from pickbound.arrays.mprrp import Fleet, Trip
+from pickbound.arrays.mprrp import Fleet
 from pickbound.bounds.columns.root import Listing, Root, Rounds
 from pickbound.bounds.mprrp.master import TripMaster
-from pickbound.bounds.mprrp.pricing import TripPricer, can_be_priced
-from pickbound.formulations.mprrp import compact, trip_model
+from pickbound.bounds.mprrp.mending import Mender, is_large
+from pickbound.bounds.mprrp.pool import Pool
+from pickbound.bounds.mprrp.pricing import TripPricer, can_be_priced, trips_are_long
+from pickbound.bounds.mprrp.rest import Rest
+from pickbound.bounds.mprrp.tree import TripTree
+from pickbound.formulations.mprrp import compact
 from pickbound.heuristics.mprrp.search import TripSearch
 from pickbound.instances.mprrp import MprrpInstance
 from pickbound.runtime.clock import OutOfTime
+from pickbound.runtime.grid import round_up
 from pickbound.runtime.run import Run
 from pickbound.warm_start.complete_model import solve_model
 from pickbound.warm_start.phases import Effort, improver
 
 _MOST_FOR_COMPACT = 200_000  # variables
 _SEEDS = 2000  # trips of the search
-_TRIPS_PER_SECOND = 1000  # HiGHS overruns its time limit on larger models
 
 # The phases of `auto`, in order.
-_FIRST_SEARCH = Effort(patience=50, share=0.25)
-_ROOT_SHARE, _CUTS = 0.6, Rounds(most=25, tailing_off=0.01)
-_LISTINGS = (
-    Listing(most=6_000, listing_share=0.12, share=0.35),
-    Listing(most=60_000, listing_share=0.33, share=1.0),
-    Listing(most=400_000, listing_share=0.33, share=1.0),
-)
+_FIRST_SEARCH = Effort(patience=5, share=0.05)
+_ROOT_SHARE, _CUTS = 0.6, Rounds(most=25, tailing_off=0.003)
+_SHORT_LIST = Listing(most=100_000, listing_share=0.15, share=0.4, widening=True)
+_LONG_LIST = Listing(most=1_000_000, listing_share=0.35, share=1.0, widening=True)
+_ONLY_LIST = Listing(most=300_000, listing_share=0.15, share=1.0, widening=True)
+_FAILURES_ON_SHORT, _FAILURES_ON_LONG = 24, 200  # of the mending, in a row
+_NODES_PER_FAILURE = 2
+_ANEW = 4  # every so many failures, the mending starts from nothing
 _LAST_SEARCH = Effort(patience=2000, share=1.0)
 
 
@@ -60,7 +66,7 @@ def _start(instance: MprrpInstance, run: Run) -> Fleet:
     run.step = fleet.step()
     run.offer(fleet.solution(fleet.first_trips()))
     shares, furthest = 0.0, 0.0
-    reach = np.outer(fleet.move, fleet.floor_legs[0]) + np.outer(fleet.lift, fleet.lift_legs[0])
+    reach = np.array([fleet.from_counter(kind) for kind in fleet.kinds])
     for p, size in enumerate(fleet.sizes.tolist()):
         able, own = fleet.rooms >= size, slice(fleet.first_cell[p], fleet.first_cell[p + 1])
         trips = 2 * reach[able, own].min(axis=1)
@@ -87,23 +93,31 @@ def _solve(fleet: Fleet, run: Run, warm_start: bool, by_trips: bool) -> None:
 def _by_trips(fleet: Fleet, search: TripSearch, run: Run) -> None:
     assert run.solution is not None
     master = TripMaster(fleet, run)
-    master.add(fleet.trips(run.solution) + [*search.pool][-_SEEDS:])
+    master.add(Pool.of_trips(fleet, fleet.trips(run.solution) + [*search.pool][-_SEEDS:]))
     root = Root(master, TripPricer(master), run)
     with run.clock.share(_ROOT_SHARE):
         root.solve()
         root.cut(_CUTS)
 
-    def solve_over(most: int, trips: list[Trip], others_cost: float) -> None:
-        assert run.solution is not None
-        duals = root.duals[master.first_cut_row :]
-        binding = [cut for cut, dual in zip(root.cuts, duals, strict=True) if dual]
-        trips += fleet.trips(run.solution)
-        trips += [*search.pool][-most // 3 :] if others_cost < math.inf else []
-        build = partial(trip_model.trip_model, fleet, trips, binding)
-        solve_model(
-            trip_model, build, run, True, len(trips) * (3 + len(binding) // 10), others_cost
-        )
+    if is_large(fleet):  # no list covers its gap
+        root.close(_ONLY_LIST, partial(_branch, master, run, _FAILURES_ON_LONG))
+        return
+    root.close(_SHORT_LIST, partial(_branch, master, run, _FAILURES_ON_SHORT))
+    if not trips_are_long(fleet) or run.bound > round_up(root.bound, run.step):
+        root.close(_LONG_LIST, partial(_branch, master, run, _FAILURES_ON_LONG))
 
-    for plan in _LISTINGS:
-        most = int(min(plan.most, 100 + _TRIPS_PER_SECOND * run.clock.remaining))
-        root.close(plan._replace(most=most), partial(solve_over, most))
+
+def _branch(
+    master: TripMaster, run: Run, most_failures: float, pool: Pool, others_cost: float
+) -> None:
+    """The tree and the mending take turns. `others_cost` bounds what needs a trip not listed."""
+    fleet = master.fleet
+    rest = Rest(fleet, pool.plus(master.trips).distinct())
+    tree, mender, failures = TripTree(rest, run), Mender(fleet, rest.listed, master.trips, run), 0
+    for turn in count():
+        tree.search(1 + failures * _NODES_PER_FAILURE if tree.bound < others_cost else 0)
+        run.prove_for_better(min(tree.bound, others_cost), "branching on the trips within the gap")
+        if run.over or tree.exhausted or (others_cost < math.inf and failures >= most_failures):
+            return
+        anew = turn == 0 or (failures % _ANEW == _ANEW - 1 and not is_large(fleet))
+        failures = 0 if mender.improve(anew) else failures + 1

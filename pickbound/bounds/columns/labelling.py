@@ -34,6 +34,8 @@ class Network(NamedTuple):
     tags: Ints  # random, for hashing sets
     capacity: int
     steps: int  # the coarse capacity
+    quotas: Ints = np.empty((0, 3), dtype=np.int64)
+    """[node], if any: a range of nodes around it, and how many of those a route may have."""
 
 
 class Charges(NamedTuple):
@@ -182,6 +184,16 @@ def _has(orders: Ints, order: int) -> int:
     return orders[order >> 6] >> (order & (_WORD - 1)) & 1
 
 
+@inlined
+def _used_up(network: Network, orders: Ints, node: int) -> bool:
+    if len(network.quotas) == 0:
+        return False
+    left = network.quotas[node, 2]
+    for other in range(network.quotas[node, 0], network.quotas[node, 1]):
+        left -= _has(orders, other - 1)
+    return left <= 0
+
+
 @lean
 def _extend(
     network: Network,
@@ -199,7 +211,7 @@ def _extend(
         if network.sizes[node] > room:
             continue
         reduced, rest = so_far + legs[node], home[coarse_room - network.coarse_sizes[node], node]
-        if reduced + rest >= limit or _has(orders, node - 1):
+        if reduced + rest >= limit or _has(orders, node - 1) or _used_up(network, orders, node):
             continue
         for cut in charges.cut[charges.first[node - 1] : charges.first[node]]:
             if (

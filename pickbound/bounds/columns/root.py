@@ -5,13 +5,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
-from pickbound.bounds.columns.generation import Master, Priced, Relaxed, generate_columns
+from pickbound.bounds.columns.generation import Master, Priced, generate_columns
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats
 from pickbound.runtime.run import Run
 
 _SOURCE = "column generation"
 _PRICINGS_PER_ROUND = 4  # exact ones, for which there must be time
+_FIRST_PART, _LEAST_WIDENING, _MOST_WIDENING = 1 / 100, 1.2, 2.5
+_GROWTH = 5  # a list grows about as this power of its limit
 
 
 class Found(NamedTuple):
@@ -45,6 +47,7 @@ class Listing(NamedTuple):
     listing_share: float
     share: float
     only_if_complete: bool = False
+    widening: bool = False  # from a small part of the gap on, so that a full list has no holes
 
 
 class Root:
@@ -60,7 +63,7 @@ class Root:
         self.master, self._pricer, self._run, self._on_point = master, pricer, run, on_point
         self.stages = pricer.stages
         self.bound, self.cuts = -math.inf, master.cuts
-        self._exact_seconds = 0.0
+        self._exact_seconds = self._listed_below = 0.0
 
     def price(self, duals: Floats, cuts: Any, stage: int) -> Priced:
         began, pricer = self._run.clock.elapsed, self._pricer
@@ -73,14 +76,14 @@ class Root:
         last = generate_columns(self.master, self, self._run, _SOURCE, quick=not exact)
         if last.bound > self.bound:
             self.bound, self.cuts, self.duals = last.bound, self.master.cuts, last.duals
-        self._last: Relaxed = last
+        self.point = last.point
         self._on_point(last.point.x)
 
     def cut(self, rounds: Rounds) -> None:
         """After `solve`."""
         run = self._run
         for _ in range(rounds.most):
-            before, point = self._level(rounds), self._last.point
+            before, point = self._level(rounds), self.point
             hurried = (
                 rounds.exact and run.clock.remaining < _PRICINGS_PER_ROUND * self._exact_seconds
             )
@@ -91,7 +94,7 @@ class Root:
                 return
 
     def _level(self, rounds: Rounds) -> float:
-        return self.bound if rounds.exact else self._last.point.value
+        return self.bound if rounds.exact else self.point.value
 
     def close(self, plan: Listing, search: Callable[[Any, float], None]) -> None:
         """List the columns within the gap, for `search` to find the best solution made of them.
@@ -104,9 +107,26 @@ class Root:
             return
         with suppress(OutOfTime):
             with run.clock.share(plan.listing_share):
-                found = self._pricer.search(self.duals, self.cuts, gap, plan.most, self.stages - 1)
+                found = (
+                    self.widened(plan.most, gap) if plan.widening else self._list(plan.most, gap)
+                )
             if found.complete_below >= gap:
                 search(found.columns, math.inf)
             elif not plan.only_if_complete:
                 with run.clock.share(plan.share):
                     search(found.columns, self.bound + max(found.complete_below, 0))
+
+    def _list(self, most: int, limit: float) -> Found:
+        return self._pricer.search(self.duals, self.cuts, limit, most, self.stages - 1)
+
+    def widened(self, most: int, gap: float) -> Found:
+        """The columns below a limit that grows until they are about so many, or it is the gap."""
+        limit = min(gap, max(self._listed_below * _LEAST_WIDENING, _FIRST_PART * gap))
+        best = found = self._list(most, limit)
+        while limit <= found.complete_below < gap and 2 * len(found.reduced_costs) < most:
+            room = most / max(1, len(found.reduced_costs))
+            limit = min(gap, limit * min(room ** (1 / _GROWTH), _MOST_WIDENING))
+            found = self._list(most, limit)
+            best = max(best, found, key=lambda each: each.complete_below)
+        self._listed_below = best.complete_below
+        return best

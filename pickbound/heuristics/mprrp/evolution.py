@@ -39,7 +39,7 @@ class _Judge:
         rates = np.array([robot[1:] for robot in instance.robots]).reshape(-1, 3)
         rooms = np.array([min(room, fleet.total) for room in instance._rooms], dtype=np.int64)
         tables = fleet.product_of, fleet.stock, fleet.sizes, fleet.demand
-        self._ring = _Ring(fleet.floor_legs, fleet.lift_legs, rates, rooms, *tables)
+        self._ring = _Ring(*fleet.tables(), rates, rooms, *tables)
         self._log = np.empty((int(fleet.demand.sum()), 3), dtype=np.int64)
 
     def random(self, size: int) -> Ints:

@@ -36,8 +36,7 @@ class Tables(NamedTuple):
         rates, product = np.column_stack([fleet.move, fleet.lift, fleet.wait]), fleet.product_of
         rivals = np.column_stack([fleet.first_cell[product], fleet.first_cell[product + 1]])
         return cls(
-            fleet.floor_legs,
-            fleet.lift_legs,
+            *fleet.tables(),
             rates,
             fleet.rooms,
             fleet.counts,

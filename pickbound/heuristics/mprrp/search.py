@@ -6,10 +6,12 @@ from pickbound.arrays.mprrp import Fleet, Trip
 from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.mprrp.moves import Plan, Tables, anneal, energy
 from pickbound.instances.mprrp import MprrpInstance
+from pickbound.runtime.kernels import Ints
 from pickbound.runtime.run import Run
 
 _HOT, _COLD = 0.1, 0.008  # in average trips
 _MOST_IN_POOL = 20_000
+_SPARE_CELLS = 10  # of a product, beyond one for each unit wanted
 _OFFER_EVERY = 100  # stages
 
 
@@ -29,8 +31,10 @@ class TripSearch:
 
     def improve(self, effort: int) -> None:
         """One cooling from the run's best solution, of `effort` × the squared number of units."""
-        fleet, run = self._fleet, self._run
+        run = self._run
         assert run.solution is not None
+        cells = _worth_trying(self._fleet, self._fleet.trips(run.solution))
+        fleet = self._fleet.only(cells)
         start, units = fleet.trips(run.solution), int(fleet.demand.sum())
         if units == 0:
             return
@@ -43,7 +47,16 @@ class TripSearch:
             heat = temperature(_HOT, _COLD, progress) * energy(tables, best) / best.trips.sum()
             anneal(tables, trial, current, best, loose, heat, count, run.rng)
             if progress > 0.3 and len(self.pool) < _MOST_IN_POOL:
-                self.pool.update(dict.fromkeys(current.as_trips()))
+                for kind, visited in current.as_trips():
+                    self.pool[Trip(kind, tuple(cells[list(visited)].tolist()))] = None
             if stage % _OFFER_EVERY == _OFFER_EVERY // 5:
                 run.offer(fleet.solution(best.as_trips()))
         run.offer(fleet.solution(best.as_trips()))
+
+
+def _worth_trying(fleet: Fleet, start: list[Trip]) -> Ints:
+    """The counter, the cells in use, and those of each product that are nearest to the counter."""
+    order = np.lexsort((fleet.reach, fleet.product_of))[1:]
+    rank = np.arange(1, len(order) + 1) - fleet.first_cell[fleet.product_of[order]]
+    near = order[rank < _SPARE_CELLS + fleet.demand[fleet.product_of[order]]]
+    return np.union1d(near, [0, *(cell for trip in start for cell in trip.cells)])

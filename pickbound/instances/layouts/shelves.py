@@ -10,6 +10,7 @@ from pickbound.instances.errors import InputError, shown
 from pickbound.instances.layouts.base import Floats, Layout
 
 _MOST = 100_000  # of shelves, of layers, and of cells in a layer
+_ROWS_AT_ONCE = 64
 
 
 class _Numbers(Collection[str]):
@@ -81,7 +82,11 @@ class ShelvesLayout(Layout):
     def _floor_and_lift(self, locations: Sequence[str]) -> tuple[Floats, Floats]:
         """The two distances between all the locations. Each obeys the triangle inequality."""
         points = self._points(locations)
-        return self._between(points[:, :, None], points[:, None, :])
+        floor, lift = np.empty((2, len(locations), len(locations)))
+        for first in range(0, len(locations), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            floor[rows], lift[rows] = self._between(points[:, rows, None], points[:, None, :])
+        return floor, lift
 
     def _floor_and_lift_legs(self, locations: Sequence[str]) -> tuple[Floats, Floats]:
         points = self._points(locations)
