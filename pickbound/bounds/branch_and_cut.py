@@ -13,6 +13,7 @@ import numpy as np
 
 from pickbound.bounds.branching import Brancher
 from pickbound.runtime.clock import OutOfTime
+from pickbound.runtime.grid import round_up
 from pickbound.runtime.kernels import Floats, Ints
 from pickbound.runtime.run import Run
 from pickbound.solvers.highs import Lp, LpSolution
@@ -20,8 +21,16 @@ from pickbound.solvers.rows import Row
 
 _INTEGRAL = 1e-6
 _TINY = 1e-3
-_IDLE_SOLVES = 30  # after which a cut that has had no dual value is dropped
-_TAILING_OFF = 0.02  # a round of cuts must close this share of the node's gap
+_TAILING_OFF = 0.02  # of the node's gap
+
+
+class Pace(NamedTuple):
+    idle: int = 30  # solves, after which a cut that has had no dual value is dropped
+    rounds: int = 1  # of cuts, which together must not tail off
+    rounds_at_root: int = 1
+
+
+_USUAL_PACE = Pace()
 
 
 class Lazy(Protocol):
@@ -46,14 +55,20 @@ class _Change(NamedTuple):
 class BranchAndCut:
     """Searches the LP's integral points, best bound first, for one that beats the run's best."""
 
-    def __init__(self, lp: Lp, lazy: Lazy, run: Run, priority: Floats | None = None) -> None:
-        self._lp, self._lazy, self._run = lp, lazy, run
+    def __init__(
+        self, lp: Lp, lazy: Lazy, run: Run, priority: Floats | None = None, pace: Pace = _USUAL_PACE
+    ) -> None:
+        self._lp, self._lazy, self._run, self._pace = lp, lazy, run, pace
         self._integer = lp.form.integer
         self._root = (lp.lower.copy(), lp.upper.copy())
         self._brancher = Brancher(lp, run, priority)
         self._idle = np.zeros(len(lp.matrix.lower), dtype=np.int64)
         self._open: list[tuple[float, int, _Change | None]] = []
         self._ticket = count(0, -1)  # of equal bounds, the newest node comes first
+
+    def root(self, source: str) -> None:
+        """Rounds of cuts before the search."""
+        self._run.prove_for_better(self._cut(self._pace.rounds_at_root).bound, source)
 
     def search(self, bound: float, source: str) -> None:
         """`bound` holds at the root. The LP must contain every solution better than the best.
@@ -79,7 +94,7 @@ class BranchAndCut:
     def _explore(self, bound: float, change: _Change | None) -> None:
         """Close the node, or put back nodes that cover what is left of it."""
         self._go_to(change)
-        solution = self._cut()
+        solution = self._cut(self._pace.rounds)
         bound = max(bound, solution.bound)
         if bound >= self._run.cutoff:
             return
@@ -91,7 +106,8 @@ class BranchAndCut:
         change = self._fix_by_reduced_cost(solution, change)
         for child in self._brancher.children(solution):
             limits = np.array([child.column]), np.array([child.lower]), np.array([child.upper])
-            node = (max(bound, child.bound), next(self._ticket), _Change(*limits, change))
+            least = round_up(max(bound, child.bound), self._run.step)  # ties are searched in depth
+            node = (least, next(self._ticket), _Change(*limits, change))
             heapq.heappush(self._open, node)
 
     def _go_to(self, change: _Change | None) -> None:
@@ -104,10 +120,9 @@ class BranchAndCut:
             lower[step.columns], upper[step.columns] = step.lower, step.upper
         self._lp.set_bounds(lower, upper)
 
-    def _cut(self) -> LpSolution:
+    def _cut(self, rounds: int) -> LpSolution:
         """Solve and cut, until that stops paying. An integral point is cut off or accepted."""
-        run, before = self._run, -math.inf
-        self._drop_idle_cuts()
+        run, bounds = self._run, [-math.inf] * rounds
         while True:
             solution = self._lp.solve()
             if not solution.optimal or solution.bound >= run.cutoff or run.clock.expired:
@@ -116,23 +131,27 @@ class BranchAndCut:
             x = np.where(self._integer, solution.x.round(), solution.x)
             integral = np.abs(x - solution.x).max() < _INTEGRAL
             gap = min(run.cutoff - solution.bound, abs(solution.bound))
-            if not integral and solution.bound - before < _TAILING_OFF * gap:
+            if not integral and solution.bound - bounds[-rounds] < _TAILING_OFF * gap:
                 return solution
             rows = self._lazy.separate(x if integral else solution.x)
             if not rows:
                 if integral:
                     self._lazy.accept(x)
                 return solution
+            if (
+                solution.bound > bounds[-1] + _TINY * gap
+            ):  # else the same cuts might come and go for ever
+                self._drop_idle_cuts()
             self._lp.add_rows(rows)
             self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
             run.count("cuts", len(rows))
-            before = solution.bound
+            bounds.append(solution.bound)
 
     def _drop_idle_cuts(self) -> None:
         """Separation finds them again if they are needed."""
         self._idle[: len(self._lp.form.matrix.lower)] = 0
-        if np.count_nonzero(self._idle > _IDLE_SOLVES) >= 20:
-            kept = self._idle <= _IDLE_SOLVES // 3
+        if np.count_nonzero(self._idle > self._pace.idle) >= 20:
+            kept = self._idle <= self._pace.idle // 3
             self._lp.keep_rows(kept)
             self._idle = self._idle[kept]
 

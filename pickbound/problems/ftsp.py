@@ -11,9 +11,9 @@ _METHODS = (
     ),
     _standard.exact(
         "mip",
-        "one of the two Pyomo models on HiGHS",
+        "one of the three Pyomo models on HiGHS",
         WARM_START,
-        Parameter("model", "auto", "which one", choices=("auto", "tour", "network")),
+        Parameter("model", "auto", "which one", choices=("auto", "tour", "network", "floor")),
     ),
     _standard.second("cp-sat", "circuits:ftsp", "a circuit on CP-SAT"),
     _standard.heuristic(

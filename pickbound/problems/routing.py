@@ -27,6 +27,9 @@ _METHODS = (
             "forbid subtours by branch and cut, or by the flow of the complete model",
             choices=("cuts", "flow"),
         ),
+        Parameter(
+            "model", "tour", "on the stops, or on the floor's graph", choices=("tour", "floor")
+        ),
     ),
     _standard.second("cp-sat", "circuits:routing", "a circuit on CP-SAT"),
     _standard.heuristic(

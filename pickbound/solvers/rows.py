@@ -1,12 +1,15 @@
 """Linear constraints as arrays."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pickbound.runtime.kernels import Flags, Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class Row(NamedTuple):
@@ -41,6 +44,11 @@ class Matrix(NamedTuple):
     def above(self, other: "Matrix") -> "Matrix":
         shifted = other._replace(row=other.row + len(self.lower))
         return Matrix(*(np.concatenate(pair) for pair in zip(self, shifted, strict=True)))
+
+    def sparse(self, columns: int) -> "csr_array":
+        from scipy.sparse import csr_array  # slow to import
+
+        return csr_array((self.value, (self.row, self.column)), (len(self.lower), columns))
 
     def only(self, kept: Flags) -> "Matrix":
         entries = kept[self.row]

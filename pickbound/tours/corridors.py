@@ -18,13 +18,23 @@ Edge = tuple[Hashable, Hashable, float]
 
 
 def corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor] | None:
-    """Corridors whose shortest paths are the layout's distances; None if there are none or many.
+    """`all_corridors` in the order of a sweep; None if there are none or many."""
+    found = all_corridors(layout, stops)
+    junctions = list(dict.fromkeys(end for corridor in found for end in corridor[:2]))
+    if not 0 < len(junctions) <= _MOST_JUNCTIONS:
+        return None
+    starts = junctions[:: -(-len(junctions) // _STARTS)] + junctions[-1:]
+    return min((_swept_from(start, found) for start in starts), key=effort)
 
-    Each stop, and the depot, lies in exactly one. The depot is at a junction.
+
+def all_corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor]:
+    """Corridors whose shortest paths are the layout's distances, if there are such.
+
+    Each stop, and the depot, lies in exactly one. The depot is at junction 0.
     """
     edges = _edges(layout, stops)
     if edges is None:
-        return None
+        return []
     place = _merged([layout.depot, *stops], edges)
     stops_at = defaultdict(list)
     for stop in (layout.depot, *stops):
@@ -38,12 +48,7 @@ def corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor] | None:
         if (node := ends.pop()) not in stops_at and len(links[node]) == 1:
             ends.append(links[node].popitem()[0])
             del links[ends[-1]][node]
-    found = _follow(links, stops_at)
-    junctions = list(dict.fromkeys(end for corridor in found for end in corridor[:2]))
-    if not 0 < len(junctions) <= _MOST_JUNCTIONS:
-        return None
-    starts = junctions[:: -(-len(junctions) // _STARTS)] + junctions[-1:]
-    return min((_swept_from(start, found) for start in starts), key=effort)
+    return _follow(links, stops_at)
 
 
 def _edges(layout: Layout, stops: Sequence[str]) -> list[Edge] | None:

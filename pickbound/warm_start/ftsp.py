@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from pickbound.arrays.floor import Floor, check_corridors, floor_of
 from pickbound.arrays.ftsp import Cover
+from pickbound.bounds.floor.proof import FloorProof
 from pickbound.bounds.ftsp.network_proof import NetworkProof
 from pickbound.bounds.ftsp.problem import FamilyProblem
 from pickbound.bounds.tour.proof import TourProof
@@ -14,7 +16,8 @@ from pickbound.runtime.grid import tour_step
 from pickbound.runtime.run import Run
 from pickbound.warm_start.phases import Patience, improver, prove_by_cuts
 
-_MOST_LINES_FOR_AUTO = 3
+_MOST_LINES_FOR_AUTO = 2
+_MOST_FOR_THE_TOUR_MODEL, _CORRIDORS_PER_STOP = 30, 10
 _PATIENCE = Patience(first=50, after_root=500, last=20_000)
 
 
@@ -26,17 +29,29 @@ def mip(instance: FtspInstance, run: Run, warm_start: bool, model: str) -> None:
     cover = Cover(instance, reduce=True)
     if model == "network":
         network_model.network_for(cover)  # refuses other layouts, however easy the instance
-    elif model == "auto":
-        model = "network" if _suits_network(cover) else "tour"
+    elif model == "floor":
+        check_corridors(instance.layout)
+    elif _suits_network(cover) and model == "auto":
+        model = "network"
     _start(cover, run)
     if run.over:
         return
+    floor = floor_of(instance.layout, cover.stops, False) if model in ("auto", "floor") else None
+    if model == "auto":
+        sparse = floor is not None and len(floor.length) <= _CORRIDORS_PER_STOP * len(cover.stops)
+        model = "floor" if sparse and len(cover.stops) > _MOST_FOR_THE_TOUR_MODEL else "tour"
     run.details["model"] = model
     improve = improver(CoverSearch(cover, run) if warm_start else None, run)
-    if model == "tour":
-        prove_by_cuts(lambda: TourProof(FamilyProblem(cover, run)), improve, run, _PATIENCE)
-    else:
+    if model == "network":
         prove_by_cuts(lambda: NetworkProof(cover, run), improve, run, _PATIENCE)
+        return
+    if model == "floor" and floor is not None:  # it gives up beside prohibitive corridors
+        prove_by_cuts(lambda: _floor_proof(floor, cover, run), improve, run, _PATIENCE)
+    prove_by_cuts(lambda: TourProof(FamilyProblem(cover, run)), improve, run, _PATIENCE)
+
+
+def _floor_proof(floor: Floor, cover: Cover, run: Run) -> FloorProof:
+    return FloorProof(floor, cover.families, lambda cycle: run.offer(cover.solution(cycle)), run)
 
 
 def _suits_network(cover: Cover) -> bool:

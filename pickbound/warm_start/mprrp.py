@@ -34,7 +34,7 @@ _SHORT_LIST = Listing(most=100_000, listing_share=0.15, share=0.4, widening=True
 _LONG_LIST = Listing(most=1_000_000, listing_share=0.35, share=1.0, widening=True)
 _ONLY_LIST = Listing(most=300_000, listing_share=0.15, share=1.0, widening=True)
 _FAILURES_ON_SHORT, _FAILURES_ON_LONG = 24, 200  # of the mending, in a row
-_NODES_PER_FAILURE = 2
+_NODES_PER_FAILURE, _NODES_IF_ALL_ARE_LISTED = 2, 10
 _ANEW = 4  # every so many failures, the mending starts from nothing
 _LAST_SEARCH = Effort(patience=2000, share=1.0)
 
@@ -114,8 +114,9 @@ def _branch(
     fleet = master.fleet
     rest = Rest(fleet, pool.plus(master.trips).distinct())
     tree, mender, failures = TripTree(rest, run), Mender(fleet, rest.listed, master.trips, run), 0
+    nodes = _NODES_PER_FAILURE if others_cost < math.inf else _NODES_IF_ALL_ARE_LISTED
     for turn in count():
-        tree.search(1 + failures * _NODES_PER_FAILURE if tree.bound < others_cost else 0)
+        tree.search(1 + failures * nodes if tree.bound < others_cost else 0)
         run.prove_for_better(min(tree.bound, others_cost), "branching on the trips within the gap")
         if run.over or tree.exhausted or (others_cost < math.inf and failures >= most_failures):
             return

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from pickbound.arrays.floor import Floor, check_corridors, floor_of
+from pickbound.arrays.ftsp import Family
 from pickbound.arrays.routing import Stops
 from pickbound.instances.errors import InputError
 from pickbound.instances.layouts import AislesLayout
@@ -13,6 +15,7 @@ from pickbound.tours.aisles import MOST_LINES, AisleTour
 from pickbound.warm_start.phases import Effort, Improve, Patience, Proof, improver, prove_by_cuts
 
 _MOST_FOR_HELD_KARP = 14  # nodes
+_MOST_FOR_THE_TOUR_MODEL, _CORRIDORS_PER_STOP = 100, 10
 _PATIENCE = Patience(first=5, after_root=50, last=1000)
 _BEFORE_THE_FLOW_MODEL = Effort(patience=50, share=0.2)
 
@@ -23,7 +26,10 @@ def auto(instance: RoutingInstance, run: Run) -> None:
         if len(stops) <= _MOST_FOR_HELD_KARP:
             _by_held_karp(stops, run)
         else:
-            _by_cuts(stops, run, warm_start=True)
+            many = len(stops) > _MOST_FOR_THE_TOUR_MODEL
+            floor = floor_of(instance.layout, stops, all_needed=True) if many else None
+            sparse = floor is not None and len(floor.length) <= _CORRIDORS_PER_STOP * len(stops)
+            _by_cuts(stops, run, True, floor if sparse else None)
 
 
 def dp(instance: RoutingInstance, run: Run) -> None:
@@ -32,10 +38,14 @@ def dp(instance: RoutingInstance, run: Run) -> None:
         raise InputError(f"{cause} (a wide one counts twice); use auto", "layout")
 
 
-def mip(instance: RoutingInstance, run: Run, warm_start: bool, subtours: str) -> None:
+def mip(instance: RoutingInstance, run: Run, warm_start: bool, subtours: str, model: str) -> None:
+    if model == "floor":
+        check_corridors(instance.layout)
     stops = _start(instance, run)
     if len(stops) < 3:
         run.prove(run.objective, "there is only one tour")
+    elif model == "floor":
+        _by_cuts(stops, run, warm_start, floor_of(instance.layout, stops, all_needed=True))
     elif subtours == "cuts":
         _by_cuts(stops, run, warm_start)
     else:
@@ -77,7 +87,17 @@ def _improver(stops: Stops, run: Run, warm_start: bool) -> Improve:
     return improver(TourSearch(stops, run) if warm_start else None, run)
 
 
-def _by_cuts(stops: Stops, run: Run, warm_start: bool) -> None:
+def _by_cuts(stops: Stops, run: Run, warm_start: bool, floor: Floor | None = None) -> None:
+    """The floor model gives up beside prohibitive corridors; the tour model leaves those out."""
+
+    def on_the_floor() -> Proof:
+        from pickbound.bounds.floor.proof import FloorProof
+
+        assert floor is not None
+        one = np.ones(1, dtype=np.int64)
+        needs = [Family(spot.nodes[0] * one, one, 1) for spot in floor.spots]
+        return FloorProof(floor, needs, lambda cycle: run.offer({"tour": stops.ids(cycle)}), run)
+
     def make_proof() -> Proof:
         from pickbound.bounds.tour.problem import TourProblem
         from pickbound.bounds.tour.proof import TourProof
@@ -85,6 +105,8 @@ def _by_cuts(stops: Stops, run: Run, warm_start: bool) -> None:
         return TourProof(TourProblem(stops, run))
 
     improve = _improver(stops, run, warm_start)
+    if floor is not None:
+        prove_by_cuts(on_the_floor, improve, run, _PATIENCE._replace(after_root=_PATIENCE.first))
     prove_by_cuts(make_proof, improve, run, _PATIENCE)
 
 

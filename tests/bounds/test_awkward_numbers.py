@@ -30,7 +30,7 @@ def test_a_node_without_edges_in_the_lp_is_priced_right(seed):
     assert_proves(instance, optimum, iterations=0)
 
 
-@pytest.mark.parametrize("model", ["tour", "network"])
+@pytest.mark.parametrize("model", ["tour", "network", "floor"])
 @given(rng=seeds)
 def test_one_unit_in_a_billion_counts(model, rng):
     stock = [

@@ -53,7 +53,7 @@ def test_network_model_equals_enumeration(rng):
 
 def test_the_models_agree_at_size(monkeypatch):
     monkeypatch.setattr(proof, "_FIRST_NEIGHBOURS", 2)
-    nodes = {"tour": 0, "network": 0}
+    nodes = {"tour": 0, "network": 0, "floor": 0}
     for rng in map(np.random.default_rng, range(25)):
         instance = random_ftsp(rng, 25, two_blocks, products=8)
         optimum = pickbound.solve(instance, time_limit=None).objective
@@ -62,7 +62,7 @@ def test_the_models_agree_at_size(monkeypatch):
             result = assert_proves(instance, optimum, "mip", params=cold(model))
             nodes[model] += result.details.get("nodes", 0)
             assert_proves(instance, optimum, "mip", params=cold(model), initial=near)
-    assert min(nodes.values()) > 0
+    assert min(nodes["tour"], nodes["network"]) > 0
 
 
 def test_reductions_keep_an_optimal_tour():
@@ -81,7 +81,7 @@ def test_reductions_keep_an_optimal_tour():
     assert min(removed, barred) > 50
 
 
-@pytest.mark.parametrize("model", ["tour", "network"])
+@pytest.mark.parametrize("model", ["tour", "network", "floor"])
 def test_the_bound_holds_whenever_time_runs_out(model):
     unfinished = 0
     for rng in map(np.random.default_rng, range(6)):
@@ -94,7 +94,7 @@ def test_the_bound_holds_whenever_time_runs_out(model):
     assert unfinished > 10
 
 
-@pytest.mark.parametrize("model", ["tour", "network"])
+@pytest.mark.parametrize("model", ["tour", "network", "floor"])
 def test_quantities_in_the_hundreds_of_millions(model):
     for rng in map(np.random.default_rng, range(15)):
         stock = [(i, "P", int(rng.choice([1, 2, 10**8 - 1, 10**8]))) for i in range(1, 7)]
@@ -103,12 +103,12 @@ def test_quantities_in_the_hundreds_of_millions(model):
         assert_proves(instance, brute_force.ftsp(instance), "mip", params=cold(model))
 
 
-@pytest.mark.parametrize("model", ["tour", "network"])
+@pytest.mark.parametrize("model", ["tour", "network", "floor"])
 @pytest.mark.parametrize(
     ("path", "row"),
     [*reference_rows("small", "ftsp_*"), *reference_rows("scattered", "*_a[37]_*", 9)],
 )
-def test_known_optima_by_both_models(path, row, model):
+def test_known_optima_by_each_model(path, row, model):
     assert_proves_reference(path, row, "mip", params={"model": model})
 
 
@@ -124,7 +124,7 @@ def test_known_optima(path, row):
     assert_proves_reference(path, row)
 
 
-@pytest.mark.parametrize("model", ["tour", "network"])
+@pytest.mark.parametrize("model", ["tour", "network", "floor"])
 @pytest.mark.parametrize("depth", [11, 19.999999])
 def test_an_initial_tour_through_a_removed_location_need_not_be_on_the_cost_grid(depth, model):
     points = {"depot": [0, 0], "a": [20, 10], "b": [10, 10], "c": [30, 10], "far": [30, depth]}

@@ -6,7 +6,8 @@ import scipy.sparse
 from pickbound.bounds.mprrp.loads import Stores, rounded_loads
 from pickbound.bounds.mprrp.pool import FRACTIONAL, Tallies, Tally, counts
 from pickbound.bounds.mprrp.rest import Rest
-from pickbound.runtime.kernels import Flags, Floats, Ints, Rng, kernel
+from pickbound.bounds.odd_sums import odd_sums
+from pickbound.runtime.kernels import Floats, Ints, Rng
 
 _VIOLATED = 0.05
 _FRACTIONS = ((1, 2), (1, 3), (2, 3), (1, 4), (3, 4))
@@ -66,12 +67,14 @@ class Separator:
         slack, split = self._limits - picked @ x, np.abs(x - x.round()) > FRACTIONAL
         items = np.flatnonzero((slack < 1 - 2 * _VIOLATED) & picked[:, split].any(axis=1))
         trips = np.flatnonzero(picked[items].any(axis=0))
-        odd = np.column_stack([picked[np.ix_(items, trips)], self._limits[items]]) % 2 == 1
-        rows = np.hstack([np.eye(len(items), dtype=np.bool_), odd])
-        losses, sets = np.append(slack[items], x[trips]), {}
+        odd, odd_limits, sets = (
+            picked[np.ix_(items, trips)] % 2 == 1,
+            self._limits[items] % 2 == 1,
+            {},
+        )
         for _ in range(_ELIMINATIONS):
-            order = np.argsort(-x[trips] * self._rng.uniform(0.3, 1, len(trips))) + len(items)
-            for chosen in _odd_sets(np.array(rows, order="C"), losses, order):
+            order = np.argsort(-x[trips] * self._rng.uniform(0.3, 1, len(trips)))
+            for chosen in odd_sums(odd, odd_limits, slack[items], x[trips], order, _MOST_HALVED):
                 sets[chosen.tobytes()] = items[chosen]
         return [self._rounded(chosen, 1, 2) for chosen in sets.values()]
 
@@ -88,34 +91,3 @@ class Separator:
                 weights[: rest.cells] = counted[k] * rest.sizes[rest.product_of]
                 cuts.append(Tally(weights, 1, over[k], over[k], lower=trips[k]))
         return cuts
-
-
-@kernel
-def _odd_sets(rows: Flags, losses: Floats, order: Ints) -> Flags:
-    """Gaussian elimination modulo 2, on the columns in that order, for zero-half cuts.
-
-    A row says which items it sums, which trips have an odd number of them, and whether their limits
-    are odd. The cut is broken if they are, and the losses of those items and trips sum to under 1.
-    """
-    items = len(rows)
-    found, count = np.empty((4 * items, items), np.bool_), 0
-    sizes, free = np.ones(items, np.int64), np.ones(items, np.bool_)
-    for column in order:
-        pivot = -1
-        for row in range(items):
-            if free[row] and rows[row, column] and (pivot < 0 or sizes[row] < sizes[pivot]):
-                pivot = row
-        for row in range(items if pivot >= 0 else 0):
-            if row == pivot or not rows[row, column] or sizes[row] > _MOST_HALVED:
-                continue
-            loss, sizes[row], free[pivot] = 0.0, 0, False
-            for k in range(rows.shape[1]):
-                rows[row, k] ^= rows[pivot, k]
-            for k in range(len(losses)):
-                if rows[row, k]:
-                    loss, sizes[row] = loss + losses[k], sizes[row] + (k < items)
-            if rows[row, -1] and loss < 1 - 2 * _VIOLATED and count < len(found):
-                for k in range(items):
-                    found[count, k] = rows[row, k]
-                count += 1
-    return found[:count]

@@ -1,0 +1,1 @@
+"""Proving walks shortest on the floor's own sparse graph."""
