@@ -22,6 +22,7 @@ nav:
       - Tutorial: tutorial.md
       - Studies: studies.md
       - Certified optima: certificates.md
+      - Proofs: proofs.md
       - Benchmarks: benchmarks.md
   - Reference:
       - API: api.md

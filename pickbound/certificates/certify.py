@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pickbound.api import write
 from pickbound.certificates.evidence import examine
+from pickbound.certificates.proof_files import refuse_another_checker, with_proof, write_checker
 from pickbound.certificates.verify import faults_of, is_in_doubt, reference_text
 from pickbound.instance_sets.certificate import (
     GRADES,
@@ -33,7 +34,8 @@ def certify(
 ) -> list[Certificate]:
     """Solve each instance by ``auto`` and by a second exact method, and record the evidence.
 
-    The folder gets ``NAME.json`` and ``NAME.certificate.json`` for each, and one ``reference.csv``.
+    The folder gets ``NAME.json`` and ``NAME.certificate.json`` for each, ``NAME.proof.json`` where
+    a proof is found, one ``reference.csv``, and the checker as ``check.py``.
     An instance that is already confirmed there is not solved again, and no grade is lowered,
     unless `verify` would reject the old record.
 
@@ -42,7 +44,7 @@ def certify(
     sources
         Instances, files, folders of them, or names such as ``library:mtsr``.
     time_limit
-        Seconds for each of the two methods.
+        Seconds for each of the two methods, and for the proof.
     """
     entries = gather(sources)
     stems = distinct_stems(Path(entry.key).stem for entry in entries)
@@ -57,7 +59,8 @@ def certify(
     if (table := Path(out) / "reference.csv").exists() and not _is_ours(table):
         raise InputError("would be overwritten; choose another folder", file=str(table))
     held = {each.name: each for each in map(read_certificate, certificates_in(out))}
-    folder = make_folder(out)
+    refuse_another_checker(Path(out))
+    write_checker(folder := make_folder(out))
     for name, instance in named.items():
         held[name] = _certified(name, instance, folder, time_limit)
         write_text(table, reference_text(held.values()))  # each time, as the job may be killed
@@ -88,7 +91,8 @@ def _certified(name: str, instance: Instance, folder: Path, seconds: float | Non
             old = new
     if not (folder / f"{name}.json").exists():
         write(instance, folder / f"{name}.json")
-    write_certificate(old, folder)
+    write_certificate(old, folder)  # now, as the search for a proof may be killed
+    write_certificate(old := with_proof(old, folder, seconds), folder)
     return old
 
 

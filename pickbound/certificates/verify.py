@@ -1,12 +1,14 @@
 """Checking a folder of certificates. No solver is imported unless the bounds are to be proven."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pickbound.certificates.evidence import examine
+from pickbound.checker import command
+from pickbound.checker.reading import Broken
 from pickbound.instance_sets.certificate import (
     GRADES,
     SETTLED,
@@ -35,14 +37,23 @@ _DOUBT = (
 
 
 def verify(
-    folder: str | PathLike[str], resolve: bool = False, time_limit: float | None = 60
+    folder: str | PathLike[str],
+    resolve: bool = False,
+    time_limit: float | None = 60,
+    *,
+    require_proof: bool = False,
+    on_progress: Callable[[str, str], None] | None = None,
 ) -> dict[str, list[str]]:
-    """Check each certificate's hashes, the feasibility and cost of its solution, and its grade.
+    """Check each certificate's hashes, its solution, its grade, and its proof if it has one.
 
     Parameters
     ----------
     resolve
         Also prove the bounds again, with `time_limit` seconds for each method.
+    require_proof
+        Count it as a fault if a certificate has no proof.
+    on_progress
+        Gets the name of each instance that passes, and what was and was not checked.
 
     Returns
     -------
@@ -62,10 +73,23 @@ def verify(
         faults[path.name] = list(faults_of(certificate, instance))
         if certificate.name != name:
             faults[path.name].append(f"it was written as {certificate.name}{SUFFIX}")
+        proven, checked = False, "the record and the solution"
+        try:
+            if command.proof_file(path.parent, name) or certificate.proof is not None:
+                proven, found = command.check_certificate(path.parent, name)
+                checked = f"the record, and in exact arithmetic {found}"
+        except Broken as error:
+            faults[path.name].append(str(error))
+        if require_proof and not proven and not faults[path.name]:
+            faults[path.name].append("it has no proof")
         if resolve and not faults[path.name]:
             faults[path.name] = list(_faults_on_solving(certificate, instance, time_limit))
-        elif is_in_doubt(certificate):
-            faults[path.name].append(_DOUBT)
+            checked += "; the bound by solving again"
+        elif not proven:
+            faults[path.name] += [_DOUBT] * is_in_doubt(certificate)
+            checked += "; NOT the bound, which has no proof"
+        if on_progress is not None and not faults[path.name]:
+            on_progress(name, f"checked {checked}")
     table = Path(folder) / "reference.csv"
     if table.exists() and len(certificates) == len(paths):
         with in_file(table):

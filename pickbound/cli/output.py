@@ -67,6 +67,8 @@ def certified(certificate: "Certificate") -> str:
     value = "infeasible" if certificate.status == "infeasible" else number(certificate.objective)
     if certificate.grade == "open":
         value += f", bound {number(certificate.bound)}, gap {percent(certificate.gap)}"
+    elif certificate.proof is None:
+        value += ", with no proof file"
     return f"{certificate.name:<24} {certificate.grade:<10} {value}"
 
 

@@ -122,7 +122,7 @@ def certify(
     sweep: Sweep = None,
     quiet: Quiet = False,
 ) -> None:
-    """Prove each instance by two methods, and record the evidence.
+    """Prove each instance by two methods, record the evidence, and write a proof to check.
 
     The exit code is 1 if the two contradict one another.
     """
@@ -147,14 +147,23 @@ def verify(
     folder: Annotated[Path, typer.Argument(help="What certify wrote, or library: for ours.")],
     resolve: Annotated[bool, typer.Option("--resolve", help="Prove the bounds again.")] = False,
     time_limit: TimeLimit = 60.0,
+    require_proof: Annotated[
+        bool, typer.Option("--require-proof", help="Reject a certificate that has no proof.")
+    ] = False,
 ) -> None:
-    """Check certificates: hashes, feasibility and cost, with no solver.
+    """Check certificates: hashes, solutions and proofs, with no solver.
 
     The exit code is 1 if any fails.
     """
     from pickbound.instance_sets.library import FOLDER, PREFIX
 
-    faults = pickbound.verify(FOLDER if str(folder) == PREFIX else folder, resolve, time_limit)
+    def show(name: str, checked: str) -> None:
+        print(output.printable(f"{name}: {checked}"), flush=True)
+
+    folder = FOLDER if str(folder) == PREFIX else folder
+    faults = pickbound.verify(
+        folder, resolve, time_limit, require_proof=require_proof, on_progress=show
+    )
     for name, texts in faults.items():
         for text in texts:
             print(output.printable(f"{name}: {text}"))

@@ -41,6 +41,8 @@ class Certificate:
         As in a result.
     evidence
         What each method found.
+    proof
+        The ``file`` of a proof that the checker accepted, and the ``bound`` that it shows; or None.
     """
 
     name: str
@@ -54,6 +56,7 @@ class Certificate:
     evidence: list[dict[str, Any]] = field(repr=False)
     tolerances: dict[str, float] = field(repr=False)
     versions: dict[str, str] = field(repr=False)
+    proof: dict[str, str] | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -61,6 +64,8 @@ class Certificate:
 
     def to_dict(self) -> dict[str, Any]:
         content = {"format": FORMAT, **asdict(self), "gap": self.gap}
+        if self.proof is None:
+            del content["proof"]
         return {**content, "sha256": digest(content)}
 
 
@@ -104,8 +109,8 @@ def read_certificate(path: str | Path) -> Certificate:
     with in_file(path):
         data = parse_json(read_text(path))
         check_format(fields.mapping(data, ""), FORMAT)
-        known = list(Certificate.__dataclass_fields__)
-        fields.record(data, "", ["format", *known, "gap", "sha256"])
+        known = [key for key in Certificate.__dataclass_fields__ if key != "proof"]
+        fields.record(data, "", ["format", *known, "gap", "sha256"], ["proof"])
         if data["sha256"] != digest({key: data[key] for key in data if key != "sha256"}):
             raise InputError("the record was changed after it was written", "sha256")
         fields.numbers_or_null(data, ("objective", "bound"))
@@ -114,7 +119,7 @@ def read_certificate(path: str | Path) -> Certificate:
             fields.record(row, f"evidence[{k}]", keys, ["bound_source", "reason"])
             fields.text(row["method"], f"evidence[{k}].method")
             fields.numbers_or_null(row, ("objective", "bound"), f"evidence[{k}].")
-        certificate = Certificate(**{key: data[key] for key in known})
+        certificate = Certificate(**{key: data[key] for key in known}, proof=data.get("proof"))
         if data["gap"] != certificate.gap:
             raise InputError("is not that of the objective and the bound", "gap")
         return certificate

@@ -116,7 +116,7 @@ def _files(source: str | PathLike[str]) -> list[Path]:
 
 def _may_be_an_instance(path: Path) -> bool:
     name = path.name.lower()
-    other = _NO_INSTANCE.fullmatch(name) or name.endswith(SUFFIX)
+    other = _NO_INSTANCE.fullmatch(name) or name.endswith((SUFFIX, ".proof.json"))
     return path.is_file() and name.endswith(_SUFFIXES) and not other
 
 

@@ -20,7 +20,14 @@ def test_grades_are_honest(cli, tmp_path):
     assert (code, "open" in out.splitlines()[0], "gap" in out) == (0, True, True)
     hard = pickbound.read_certificate("c/hard.certificate.json")
     assert (hard.grade, hard.status, hard.gap > 0) == ("open", "feasible", True)
-    assert cli("verify", "c")[:2] == (0, "4 verified, 0 rejected\n")
+    code, out, _ = cli("verify", "c")
+    assert (code, out.splitlines()[-1], out.count("NOT the bound")) == (
+        0,
+        "4 verified, 0 rejected",
+        2,
+    )
+    code, out, _ = cli("verify", "c", "--require-proof")
+    assert (code, out.count("it has no proof")) == (1, 2)
     assert (tmp_path / "c/reference.csv").read_text().count("\n") == 5
     pickbound.write(pickbound.generate("routing"), "long.json")
     assert "holds another instance" in cli("certify", "long.json", "--out", "c").err
@@ -61,7 +68,7 @@ def worse(record):
         (lambda r: {"solution": {"tour": r["solution"]["tour"][1:]}}, "not valid: tour: misses"),
         (lambda r: {"evidence": r["evidence"][:1]}, "earns the grade proven"),
         (lambda r: {"instance_sha256": "0"}, "not the one that was certified"),
-        (worse, "solving again gives"),
+        (worse, "the proof shows only 532"),
     ],
 )
 def test_verify_rejects_a_changed_record_also_with_a_new_checksum(change, fault, cli, tmp_path):
@@ -74,8 +81,15 @@ def test_verify_rejects_a_changed_record_also_with_a_new_checksum(change, fault,
     assert "was changed after it was written" in cli("verify", ".").out
     del record["sha256"]
     path.write_text(json.dumps(record | {"sha256": digest(record)}))
-    code, out, _ = cli("verify", ".", *["--resolve"] * (change is worse))
+    code, out, _ = cli("verify", ".")
     assert (code, fault in out) == (1, True)
+    if change is worse:
+        (tmp_path / "routing-a-1.proof.json").unlink()
+        assert "its proof is missing" in cli("verify", ".").out
+        del record["proof"]
+        path.write_text(json.dumps(record | {"sha256": digest(record)}))
+        assert "NOT the bound" in cli("verify", ".").out
+        assert "solving again gives" in cli("verify", ".", "--resolve").out
 
 
 def test_verify_minds_an_instances_content_and_not_its_spacing(tmp_path):
@@ -127,7 +141,8 @@ def test_an_ftsp_bound_of_the_first_tour_model_must_be_proven_again(true, cli, t
     evidence = [new.evidence[0] | claim | {"bound_source": "branch and cut"}]
     versions = new.versions | {"pickbound": "0.1.0"}
     old = replace(new, grade="proven", evidence=evidence, versions=versions, solution=solution)
-    write_certificate(replace(old, **claim), tmp_path)
+    write_certificate(replace(old, **claim, proof=None), tmp_path)
+    (tmp_path / "ftsp-a-1.proof.json").unlink()
     (tmp_path / "reference.csv").unlink()
 
     doubted = cli("verify", tmp_path)

@@ -18,7 +18,11 @@ def test_the_library_is_confirmed_and_verifies_without_a_solver():
     blocked = "import sys; sys.modules.update(highspy=None, ortools=None, pyomo=None, numba=None)"
     command = [sys.executable, "-c", f"{blocked}; from pickbound.cli import main; main()"]
     done = subprocess.run([*command, "verify", "library:"], capture_output=True, text=True)
-    assert done.stdout == "100 verified, 0 rejected\n"
+    assert done.stdout.endswith("\n100 verified, 0 rejected\n")
+    assert done.stdout.count("in exact arithmetic") == sum(
+        bool(c.proof) for c in certificates.values()
+    )
+    assert all(c.proof for c in certificates.values() if c.problem != "mtsr")
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

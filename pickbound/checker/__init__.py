@@ -1,0 +1,1 @@
+"""The proof checker. It imports only the standard library, and is published as one file."""

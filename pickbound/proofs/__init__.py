@@ -1,0 +1,1 @@
+"""Finding proofs for the checker, and publishing it."""
