@@ -1,14 +1,15 @@
 """The proofs in a folder of certificates, and the checker beside them."""
 
 import gzip
+import json
 import math
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from pickbound.checker import command
-from pickbound.checker.reading import Broken, as_decimal
-from pickbound.instance_sets.certificate import SETTLED, Certificate
+from pickbound.checker.reading import Bound, Broken, as_decimal, load, parse
+from pickbound.instance_sets.certificate import Certificate
 from pickbound.instances.errors import InputError
 from pickbound.instances.formats.files import read_bytes, replacing, write_text
 from pickbound.proofs.bundling import checker_source
@@ -33,23 +34,40 @@ def with_proof(certificate: Certificate, folder: Path, seconds: float | None) ->
     """A proof that holds is kept. Otherwise a settled instance gets one, if it is found in time."""
     from pickbound.proofs.proving import prove
 
-    name, instance = certificate.name, folder / f"{certificate.name}.json"
-    claim = math.inf if certificate.status == "infeasible" else certificate.bound or 0.0
+    name, claim = certificate.name, _exact_claim(certificate, folder)
     if (path := command.proof_file(folder, name)) is not None:
-        if (held := _if_it_shows(claim, instance, path)) is not None:
+        if claim is not None and (held := _if_it_shows(claim, folder, name, path)):
             return replace(certificate, proof=held)
         path.unlink()
     clock = Clock(_LONGEST_SEARCH if seconds is None else seconds)
-    if certificate.status not in SETTLED or (text := prove(instance, claim, clock)) is None:
+    if claim is None or (text := prove(folder / f"{name}.json", claim, clock)) is None:
         return replace(certificate, proof=None)
     packed = len(raw := f"{text}\n".encode()) > _MOST_UNPACKED
     with replacing(path := folder / f"{name}.proof.json{'.gz' * packed}") as scratch:
         scratch.write_bytes(gzip.compress(raw, mtime=0) if packed else raw)
-    return replace(certificate, proof=_if_it_shows(claim, instance, path))
+    if (held := _if_it_shows(claim, folder, name, path)) is None:
+        path.unlink()
+    return replace(certificate, proof=held)
 
 
-def _if_it_shows(claim: float, instance: Path, proof: Path) -> dict[str, str] | None:
+def _exact_claim(certificate: Certificate, folder: Path) -> Bound | None:
+    """The optimum as the checker computes it, if there is one that it can."""
+    from pickbound.proofs.proving import within_reach
+
+    if certificate.status != "optimal":
+        return math.inf if certificate.status == "infeasible" else None
+    with suppress(Broken), command.reading(certificate.name):
+        data = load(folder / f"{certificate.name}.json")
+        if within_reach(data):
+            return command.model_of(data).cost(parse(json.dumps(certificate.solution)))
+    return None
+
+
+def _if_it_shows(claim: Bound, folder: Path, name: str, proof: Path) -> dict[str, str] | None:
     with suppress(Broken):
-        if command.reaches(bound := command.shown(instance, proof), claim):
+        bound = command.shown(folder / f"{name}.json", proof)
+        if command.reaches(bound, claim, command.OPTIMALITY) and command.reaches(
+            claim, bound, command.AGREEMENT
+        ):
             return {"file": proof.name, "bound": as_decimal(bound)}
     return None

@@ -15,13 +15,23 @@ from pathlib import Path
 from typing import Any
 
 from pickbound.checker.loads import Batches, Trips
-from pickbound.checker.reading import Bound, Broken, as_decimal, load, number, require
+from pickbound.checker.reading import (
+    Bound,
+    Broken,
+    Unknown,
+    as_decimal,
+    load,
+    number,
+    require,
+    whole,
+)
 from pickbound.checker.schedules import Schedules
 from pickbound.checker.tours import Tours
 
 PROOF_FORMAT = 1
 MODELS = {"routing": Tours, "ftsp": Tours, "batching": Batches, "mprrp": Trips, "mtsr": Schedules}
-ROUNDING = 10**10  # a certificate's numbers are floating point, and right to one part in so many
+OPTIMALITY = 10**10  # a bound may fall short of an optimum by one part in so many
+AGREEMENT = 10**7  # and a certificate's floating-point numbers may be off by one in so many
 
 
 @contextmanager
@@ -29,10 +39,10 @@ def reading(what: object) -> Iterator[None]:
     try:
         yield
     except Broken as error:
-        raise Broken(f"{what}: {error}") from None
+        raise type(error)(f"{what}: {error}") from None
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise Broken(f"{what}: cannot be read ({error!r})") from None
-    except (EOFError, OSError, RecursionError, zlib.error) as error:
+    except (EOFError, MemoryError, OSError, RecursionError, zlib.error) as error:
         raise Broken(f"{what}: cannot be read ({error})") from None
 
 
@@ -42,12 +52,12 @@ def model_of(instance: Any) -> Any:
 
 
 def bound_of(model: Any, proof: Any) -> Bound:
-    require(proof["format"] == PROOF_FORMAT, f"its format is not {PROOF_FORMAT}")
+    require(whole(proof["format"]) == PROOF_FORMAT, f"its format is not {PROOF_FORMAT}")
     return model.bound(proof)
 
 
-def reaches(bound: Bound, claim: Bound) -> bool:
-    return bound == math.inf or bound + bound / ROUNDING >= claim
+def reaches(bound: Bound, claim: Bound, parts: int) -> bool:
+    return bound == math.inf or bound + bound / parts >= claim
 
 
 def proof_file(folder: Path, name: str) -> Path | None:
@@ -65,27 +75,46 @@ def shown(instance: Path, proof: Path) -> Bound:
 def check_certificate(folder: Path, name: str) -> tuple[bool, str]:
     """Whether its bound is proven, and what was checked."""
     path, bound = proof_file(folder, name), None
-    with reading(f"{name}.json"):
-        model = model_of(load(folder / f"{name}.json"))
+    with reading(f"{name}.certificate.json"):
+        record = load(folder / f"{name}.certificate.json")
+        require(path or record.get("proof") is None, "its proof is missing")
+    try:
+        with reading(f"{name}.json"):
+            model = model_of(load(folder / f"{name}.json"))
+    except Unknown as error:
+        require(path is None, str(error))
+        return False, f"NOT checked, as {error}"
     if path is not None:
         with reading(path.name):
             bound = bound_of(model, load(path))
     with reading(f"{name}.certificate.json"):
-        record, found = load(folder / f"{name}.certificate.json"), "no solution"
-        claims = [math.inf if record["status"] == "infeasible" else number(record["bound"] or 0)]
-        if record["solution"] is not None or record["objective"] is not None:
-            cost = model.cost(record["solution"])
-            wrong = abs(cost - number(record["objective"])) * ROUNDING > cost
-            require(not wrong, f"the solution costs {as_decimal(cost)}")
-            require(record["status"] != "infeasible", "it has a solution")
-            found = f"a solution of {as_decimal(cost)}"
-        if record["status"] == "optimal":
-            claims.append(model.cost(record["solution"]))
-        if bound is None:
-            require(record.get("proof") is None, "its proof is missing")
-            return False, f"{found}; the bound is NOT checked, as there is no proof"
-        require(reaches(bound, max(claims)), f"the proof shows only {as_decimal(bound)}")
-        return True, f"{found}, and a bound of {as_decimal(bound)}"
+        return bound is not None, check_claims(record, model, bound)
+
+
+def check_claims(record: Any, model: Any, bound: Bound | None) -> str:
+    status, solved = record["status"], record["solution"] is not None
+    require(
+        status in (("optimal", "feasible") if solved else ("infeasible", "unknown")),
+        "its status is wrong",
+    )
+    cost = model.cost(record["solution"]) if solved else math.inf
+    stated = math.inf if record["objective"] is None else number(record["objective"])
+    agrees = reaches(cost, stated, AGREEMENT) and reaches(stated, cost, AGREEMENT)
+    require(agrees, f"the solution costs {as_decimal(cost)}")
+    claim, found = (
+        number(record["bound"] or 0),
+        f"a solution of {as_decimal(cost)}" if solved else "no solution",
+    )
+    require(reaches(cost, max(claim, bound or 0), AGREEMENT), "a bound is above the solution")
+    if bound is None:
+        return f"{found}; the bound is NOT checked, as there is no proof"
+    settled = reaches(bound, cost, OPTIMALITY) or status in ("feasible", "unknown")
+    require(
+        settled and reaches(bound, claim, AGREEMENT), f"the proof shows only {as_decimal(bound)}"
+    )
+    noted = record.get("proof") or {"bound": as_decimal(bound)}
+    require(noted["bound"] == as_decimal(bound), f"the proof shows {as_decimal(bound)}")
+    return f"{found}, and a bound of {as_decimal(bound)}"
 
 
 def check_folder(folder: Path) -> int:
@@ -108,11 +137,12 @@ def main(arguments: list[str]) -> int:
         print(__doc__)
         return 2
     try:
-        if len(arguments) == 1:
-            return check_folder(Path(arguments[0]))
-        print("no solution costs less than", as_decimal(shown(*map(Path, arguments))))
+        with reading("not shown"):
+            if len(arguments) == 1:
+                return check_folder(Path(arguments[0]))
+            print("no solution costs less than", as_decimal(shown(*map(Path, arguments))))
     except Broken as error:
-        print(ascii(f"{error}; nothing is shown")[1:-1], file=sys.stderr)
+        print(ascii(str(error))[1:-1], file=sys.stderr)
         return 1
     return 0
 

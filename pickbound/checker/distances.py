@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from pickbound.checker.reading import amount, number, only_keys, require, whole
@@ -24,12 +25,12 @@ def cross_aisles(layout: Any) -> list[Point]:
     return [(number(front), number(back)) for front, back in spans]
 
 
+def near(a: Fraction, b: Fraction) -> bool:
+    return abs(a - b) * 10**9 <= max(abs(a), abs(b))
+
+
 def point_of(layout: Any, name: str) -> Point:
-    """A coordinate within a relative 10⁻⁹ of a line lies on it."""
-
-    def near(a: Fraction, b: Fraction) -> bool:
-        return abs(a - b) * 10**9 <= max(abs(a), abs(b))
-
+    """A coordinate that is near a line lies on it."""
     x, y = map(number, layout["locations"][name])
     if near(x, aisle := min(map(number, layout["aisles"]), key=lambda each: abs(each - x))):
         return aisle, y
@@ -40,6 +41,10 @@ def point_of(layout: Any, name: str) -> Point:
 
 def in_aisles(layout: Any) -> Distance:
     spans = cross_aisles(only_keys(layout, "type aisles cross_aisles locations depot"))
+    aisles = sorted(set(map(number, layout["aisles"])))
+    require(
+        not any(near(a, (3 * a + b) / 4) for a, b in pairwise(aisles)), "two aisles are too near"
+    )
     point = cache(lambda name: point_of(layout, name))
 
     def distance(a: str, b: str) -> Fraction:

@@ -97,8 +97,6 @@ class Programme:
         return Fraction(max(0, -(-total // (scale * self.step))) * self.step, self.unit)
 
     def bound(self, proof: Any) -> Bound:
-        if self.empty:
-            return self.others
         rows = []
         for place, name in enumerate(proof["rows"]):
             try:
@@ -114,4 +112,5 @@ class Programme:
             terms = [(number(times), rows[index(k, len(rows))]) for k, times in of_rows]
             return self.leaf(terms + [(number(t), case[index(k, len(case))]) for k, t in of_case])
 
-        return min(self.others, least_leaf(proof["steps"], [], take))
+        least = least_leaf(proof["steps"], [], take)
+        return self.others if self.empty else min(self.others, least)

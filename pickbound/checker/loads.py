@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -20,11 +20,13 @@ from pickbound.checker.distances import (
 from pickbound.checker.linear import Programme, Row, Sum, combined
 from pickbound.checker.reading import (
     Bound,
+    Unknown,
     amount,
     common_denominator,
     index,
     indices,
     only_keys,
+    only_parts,
     require,
     whole,
 )
@@ -47,6 +49,14 @@ class Kind(NamedTuple):
     vehicles: int
     wait: int  # the cost of each tour beyond one for each vehicle
     tour: Callable[[frozenset[int]], int]  # the least cost, by sources
+
+
+def room(capacity: Any, weights: Iterable[Fraction]) -> Fraction:
+    """Digits beyond a capacity's twelfth may be noise, as in 0.30000000000000004, and a program may
+    drop them. If a weight has such, more fits, so that the bound holds either way.
+    """
+    noisy = any(weight.denominator * amount(capacity) > 10**11 for weight in weights)
+    return amount(capacity) * (1 + Fraction(noisy, 10**7))
 
 
 class Loads(Programme):
@@ -83,17 +93,17 @@ class Loads(Programme):
             self.formulate()
         return super().bound(proof)
 
-    def extended(self, load: tuple[int, ...], room: Fraction) -> Iterator[tuple[int, ...]]:
+    def extended(self, load: tuple[int, ...], left: Fraction) -> Iterator[tuple[int, ...]]:
         products = [self.sources[s].product for s in load]
         for s in range(max(load, default=0), len(self.sources)):
             product, stock, weight = self.sources[s]
             if (
-                weight <= room
+                weight <= left
                 and load.count(s) < stock
                 and products.count(product) < self.wanted[product]
             ):
                 yield (*load, s)
-                yield from self.extended((*load, s), room - weight)
+                yield from self.extended((*load, s), left - weight)
 
     def count(self, name: Any) -> Sum:
         if name[0] == "load":
@@ -136,8 +146,9 @@ class Batches(Loads):
     """Orders are numbered as listed."""
 
     def __init__(self, instance: Any) -> None:
-        only_keys(instance, "$schema format problem name layout capacity orders policy")
-        require(instance.get("policy") in (None, "optimal"), "the checker knows no walking policy")
+        only_parts(instance, "capacity orders policy")
+        if instance.get("policy") not in (None, "optimal"):
+            raise Unknown("the checker knows no walking policy")
         layout, orders = (
             instance["layout"],
             [only_keys(o, "id size picks") for o in instance["orders"]],
@@ -162,7 +173,9 @@ class Batches(Loads):
             return by_aisles({pairs_in_units[k] for k in (0, *stops)}, pairs_in_units[len(ids) :])
 
         sources = [Source(o, 1, amount(order["size"])) for o, order in enumerate(orders)]
-        cart = Kind(amount(instance["capacity"]), len(orders), 0, tour)
+        cart = Kind(
+            room(instance["capacity"], (each.weight for each in sources)), len(orders), 0, tour
+        )
         self.sources, self.wanted, self.kinds = sources, [1] * len(orders), [cart]
 
     def cost(self, solution: Any) -> Fraction:
@@ -185,7 +198,7 @@ class Trips(Loads):
     """
 
     def __init__(self, instance: Any) -> None:
-        only_keys(instance, "$schema format problem name layout weights stock demand robots")
+        only_parts(instance, "weights stock demand robots")
         self.layout, (self.stock, self.demand) = instance["layout"], stock_of(instance)
         self.weights = {product: amount(instance["weights"][product]) for product in self.demand}
         keys = "capacity move lift wait"
@@ -203,7 +216,11 @@ class Trips(Loads):
             legs = in_units([[self.energy(robot, a, b) for b in ids] for a in ids], self.unit)
             by_nodes = by_subsets(shortened(legs))  # a tour may come to a cell twice
             tour = cache(lambda load, by_nodes=by_nodes: by_nodes(frozenset(s + 1 for s in load)))
-            kinds.append(Kind(robot[0], vehicles, int(robot[3] * self.unit), tour))
+            kinds.append(
+                Kind(
+                    room(robot[0], self.weights.values()), vehicles, int(robot[3] * self.unit), tour
+                )
+            )
         self.sources, self.wanted, self.kinds = sources, [self.demand[p] for p in products], kinds
 
     def energy(self, robot: tuple[Fraction, ...], a: str, b: str) -> Fraction:
@@ -219,10 +236,11 @@ class Trips(Loads):
             picks = [
                 (str(each["location"]), whole(amount(each["quantity"]))) for each in tour["picks"]
             ]
-            for cell, quantity in picks:
+            for cell, quantity in (taken := [pick for pick in picks if pick[1]]):
                 picked[product_at[cell]][cell] += quantity
             require(
-                sum(self.weights[product_at[c]] * n for c, n in picks) <= robot[0],
+                sum(self.weights[product_at[c]] * n for c, n in taken)
+                <= room(robot[0], self.weights.values()),
                 "a tour is too heavy",
             )
             legs = pairwise(["0", *(cell for cell, _ in picks), "0"])

@@ -16,6 +16,10 @@ class Broken(Exception):
     """What was to be checked does not hold, or cannot be read."""
 
 
+class Unknown(Broken):
+    """An instance has a rule that the checker does not know."""
+
+
 def require(condition: object, otherwise: str) -> None:
     if not condition:
         raise Broken(otherwise)
@@ -41,9 +45,14 @@ def parse(text: bytes | str) -> Any:
 
 def only_keys(data: Any, known: str) -> Any:
     """A key that the checker does not know might change the problem."""
-    unknown = sorted(data.keys() - known.split())
-    require(not unknown, f"the checker does not know the keys {unknown}")
+    if unknown := sorted(data.keys() - known.split()):
+        raise Unknown(f"the checker does not know the keys {unknown}")
     return data
+
+
+def only_parts(instance: Any, own: str) -> None:
+    """`lines` describes what is picked, and changes nothing."""
+    only_keys(instance, f"$schema format problem name layout lines {own}")
 
 
 def number(value: Any) -> Fraction:

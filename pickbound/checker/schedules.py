@@ -15,6 +15,7 @@ from pickbound.checker.reading import (
     least_leaf,
     number,
     only_keys,
+    only_parts,
     require,
     whole,
 )
@@ -36,7 +37,7 @@ class Schedules:
     """
 
     def __init__(self, instance: Any) -> None:
-        only_keys(instance, "$schema format problem name layout totes orders robots conveyor")
+        only_parts(instance, "totes orders robots conveyor")
         self.totes = [
             only_keys(t, "id location handling_time pick_time earliest latest")
             for t in instance["totes"]
@@ -214,15 +215,14 @@ class Schedules:
                 solution["totes"][name],
                 {station[o] for o in station if i in self.orders[o]},
             )
+            stopped = sorted(ride["picks"], key=lambda pick: pick["station"])
             require(
-                [pick["station"] for pick in ride["picks"]] == sorted(stops),
+                [pick["station"] for pick in stopped] == sorted(stops),
                 f"{name} has other stops",
             )
             now = number(ride["enters"])  # less the ride so far
             in_order(start[4 * i + 1], now)
-            for s, time in (
-                (whole(pick["station"]), number(pick["start"])) for pick in ride["picks"]
-            ):
+            for s, time in ((whole(pick["station"]), number(pick["start"])) for pick in stopped):
                 in_order(
                     now + self.ride[s],
                     time,
@@ -263,6 +263,7 @@ class Schedules:
     def task_times(self, routes: Any) -> dict[int, Fraction]:
         start: dict[int, Fraction] = {}
         for here, route in zip(self.starts, routes, strict=True):
+            require(isinstance(route, list), "a route is no list")
             now, carried = Fraction(0), set[int]()
             for each in route:
                 task = 4 * self.tote[str(each["tote"])] + ACTIONS.index(each["action"])
@@ -280,8 +281,8 @@ class Schedules:
 
 
 def later(a: Fraction, b: Fraction) -> bool:
-    """A schedule's times are rounded decimals, so a relative 10⁻⁹ is forgiven."""
-    return (a - b) * 10**9 > abs(b)
+    """A schedule's times are rounded decimals, so a relative 10⁻⁹ is forgiven, up to 10⁻⁶."""
+    return (a - b) * 10**9 > min(abs(b), Fraction(1000))
 
 
 def in_order(*times: Any) -> None:

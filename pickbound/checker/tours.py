@@ -15,6 +15,7 @@ from pickbound.checker.reading import (
     index,
     indices,
     only_keys,
+    only_parts,
     require,
     whole,
 )
@@ -46,6 +47,7 @@ def require_picks(picked: Stock, stock: Stock, demand: dict[str, int]) -> None:
 def length_of(
     tour: Any, depot: str, distance: Distance, allowed: set[str], needed: set[str]
 ) -> Fraction:
+    require(isinstance(tour, list), "a tour is no list")
     stops = [str(stop) for stop in tour]
     require(len({depot, *stops}) == 1 + len(stops), "a tour stops twice at a location")
     require(needed - {depot} <= set(stops) <= allowed, "a tour has other stops than it must")
@@ -61,10 +63,7 @@ class Tours(Programme):
 
     def __init__(self, instance: Any) -> None:
         self.routing = instance["problem"] == "routing"
-        only_keys(
-            instance,
-            "$schema format problem name layout " + ("picks" if self.routing else "stock demand"),
-        )
+        only_parts(instance, "picks" if self.routing else "stock demand")
         self.depot, self.distance = (
             str(instance["layout"]["depot"]),
             distance_in(instance["layout"]),

@@ -17,21 +17,18 @@ from pickbound.proofs.linear_search import LinearSearch, NoProof
 from pickbound.proofs.schedule_search import ScheduleSearch
 from pickbound.runtime.clock import Clock, OutOfTime
 
-_MARGIN = Fraction(1, 2 * command.ROUNDING)
-_MOST_LOCATIONS = 400
+_MARGIN = Fraction(1, 2 * command.OPTIMALITY)
+_MOST_LOCATIONS = 250
 _MOST_TOTES = 60
 
 
-def prove(instance: Path, bound: float, clock: Clock) -> str | None:
+def prove(instance: Path, bound: Bound, clock: Clock) -> str | None:
     """The proof's JSON, if one is found in time. The bound is infinite if there is no solution."""
-    target = math.inf if bound == math.inf else Fraction(repr(bound)) * (1 - _MARGIN)
+    target = math.inf if bound == math.inf else Fraction(bound) * (1 - _MARGIN)
     with clock.running(), suppress(Broken, NoProof, OutOfTime, RecursionError):
         with command.reading(instance):
             data = load(instance)
-            small = (
-                _locations(data) <= _MOST_LOCATIONS and len(data.get("totes", ())) <= _MOST_TOTES
-            )
-            model = command.model_of(data) if small else None
+            model = command.model_of(data) if within_reach(data) else None
         if model is not None:
             if isinstance(model, Loads):
                 model.formulate(lambda: _mind(clock))
@@ -49,13 +46,14 @@ def _mind(clock: Clock) -> None:
         raise OutOfTime
 
 
-def _locations(data: Any) -> int:
+def within_reach(data: Any) -> bool:
     picks = [
         *data.get("picks", ()),
         *(p for o in data.get("orders", ()) for p in o.get("picks", ())),
     ]
     wanted = (row for row in data.get("stock", ()) if data["demand"].get(str(row["product"])))
-    return len({*picks, *(row["location"] for row in wanted)})
+    locations = {*picks, *(row["location"] for row in wanted)}
+    return len(locations) <= _MOST_LOCATIONS and len(data.get("totes", ())) <= _MOST_TOTES
 
 
 def _search(model: Any, target: Bound, clock: Clock) -> dict[str, Any]:

@@ -147,8 +147,9 @@ class ScheduleSearch:
 
     def _size(self, ends: list[float], now: float) -> float:
         """A guess at how large the proofs of a split's cases are, beside that of the whole."""
-        return sum(
-            ((self._target - end) / (self._target - now)) ** 2 for end in ends if end < self._target
+        left, gap = [end for end in ends if end < self._target], self._target - now
+        return (
+            len(left) if gap == np.inf else sum(((self._target - end) / gap) ** 2 for end in left)
         )
 
     def _task_clashes(self, node: _Node) -> Iterator[tuple[list[float], Name]]:
