@@ -183,7 +183,7 @@ def library(
 
     certificates = pickbound.library(problem)
     if rebuild is not None:
-        _certify([each for each in recipe() if problem in (None, each.problem)], rebuild, None)
+        _certify([each for each in recipe() if problem in (None, each.problem)], rebuild, 60.0)
     print("\n".join(map(output.certified, certificates.values())))
 
 
