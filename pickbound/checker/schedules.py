@@ -128,7 +128,6 @@ class Schedules:
         kind, loads = split[0], 2 * len(self.totes)
         if kind == "station":  # an order has one
             order, found = index(split[1], len(self.members)), []
-            require(order not in case.station, "the order has a station")
             for s in range(len(self.ride)):
                 new = (
                     each for tote in self.members[order] for each in self.stopping(case, tote, s)
@@ -137,7 +136,6 @@ class Schedules:
             return found
         if kind == "robot":  # a load has one, which must come from its start
             load = index(split[1], loads)
-            require(load not in case.robot, "the load has a robot")
             ways = (self.path[start][self.place[2 * load]] for start in self.starts)
             return [
                 Case(
@@ -199,10 +197,30 @@ class Schedules:
         return math.inf
 
     def bound(self, proof: Any) -> Bound:
-        def take(case: Case, step: Any) -> list[Any] | Bound:
-            return self.longest_path(case) if step == ["path"] else self.cases(case, step)
+        """A lemma bounds the schedules in some given cases, and serves wherever those are taken."""
+        lemmas: list[tuple[set[str], Bound]] = []
 
-        return least_leaf(proof["steps"], self.root(), take)
+        def take(state: tuple[Case, set[str]], step: Any) -> list[Any] | Bound:
+            case, taken = state
+            if step == ["path"]:
+                return self.longest_path(case)
+            if step[0] == "lemma":
+                given, bound = lemmas[index(step[1], len(lemmas))]
+                require(given <= taken, "the lemma is about another case")
+                return bound
+            return [
+                (each, taken | {repr([step, k])}) for k, each in enumerate(self.cases(case, step))
+            ]
+
+        root = self.root(), set[str]()
+        for given, steps in [*proof.get("lemmas", []), [[], proof["steps"]]]:
+            state = root
+            for split, k in given:
+                cases = take(state, split)
+                require(isinstance(cases, list), "a lemma is given no case")
+                state = cases[index(k, len(cases))]  # type: ignore[index, arg-type]
+            lemmas.append((state[1], least_leaf(steps, state, take)))
+        return lemmas[-1][1]
 
     def cost(self, solution: Any) -> Fraction:
         start = self.task_times(solution["robots"])

@@ -58,7 +58,7 @@ def within_reach(data: Any) -> bool:
 
 def _search(model: Any, target: Bound, clock: Clock) -> dict[str, Any]:
     if isinstance(model, Schedules):
-        return {"steps": ScheduleSearch(model, target, clock).run() if target else [["path"]]}
+        return ScheduleSearch(model, target, clock).run()
     if model.empty or not isinstance(target, Fraction) or target <= 0:
         return {"rows": [], "steps": [["leaf", [], []]]}
     guide = TourGuide(model) if isinstance(model, Tours) else LoadGuide(model)

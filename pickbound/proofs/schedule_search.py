@@ -7,12 +7,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pickbound.checker.reading import Bound
 from pickbound.checker.schedules import Case, Delay, Schedules
+from pickbound.proofs.lemmas import Lemmas
 from pickbound.proofs.linear_search import Name, NoProof
 from pickbound.runtime.clock import Clock, OutOfTime
 from pickbound.runtime.kernels import Flags, Floats, Ints, kernel
@@ -43,7 +44,7 @@ class ScheduleSearch:
         self._target = float(target * model.unit) * (1 - 1e-14)
         tasks = range(4 * len(model.totes))
         self._then = np.array([[float(model.then(a, b)[2]) for b in tasks] for a in tasks])
-        self._left = 0.0
+        self._left, self._lemmas = 0.0, Lemmas()
         self._blame = Counter[tuple[str, int]]()
         size = len(model.root().delays) + _DEEPEST * (
             2 + len(model.ride) ** 2 + len(model.totes)
@@ -52,20 +53,20 @@ class ScheduleSearch:
         self._rests_on = np.zeros((_DEEPEST + 2, _DEEPEST + 2), dtype=np.bool_)
         """[depth, depth]: the splits that a split's delays rest on. The root's have depth 0."""
 
-    def run(self) -> list[Name]:
+    def run(self) -> dict[str, Any]:
         """Which choices matter is learnt: each attempt begins with those that closed most cases."""
         case, events = self._model.root(), self._model.end + 1
         longest = np.where(np.eye(events), 0.0, -np.inf)
         for delay in case.delays:
             if self._closes(longest, delay):
-                return [["path"]]
+                return {"steps": [["path"]]}
             longest = _with(longest, delay)
         self._delays[: len(case.delays)] = case.delays
         self._choices, budget = self._first_choices(longest), float(_FIRST_BUDGET)
         while True:
             self._left, budget = budget, budget * _GROWTH
             with suppress(_Spent):
-                return self._prove(_Node(case, longest, {}), 1).steps
+                return self._lemmas.proof(self._prove(_Node(case, longest, {}), 1).steps)
             self._choices.sort(key=lambda choice: -self._blame[choice])
             self._blame.clear()
 
@@ -96,12 +97,15 @@ class ScheduleSearch:
         steps, reasons = [split], (needs := self._needs(node, split))
         settled = node.settled | ({tuple(split): bit} if split[0] in ("station", "robot") else {})
         self._rests_on[depth] = [(needs | bit) >> k & 1 for k in range(_DEEPEST + 2)]
-        for case in self._model.cases(node.case, split):
-            part = self._enter(_Node(case, node.longest, settled), len(node.case.delays), depth)
+        for k, case in enumerate(self._model.cases(node.case, split)):
+            if known := self._lemmas.take(depth, split, k):
+                part = _Part(*known)
+            else:
+                part = self._enter(_Node(case, node.longest, settled), len(node.case.delays), depth)
             if not part.reasons & bit:
                 return part
             steps, reasons = steps + part.steps, reasons | part.reasons
-        return _Part(steps, reasons & ~bit)
+        return _Part(self._lemmas.learn(steps, reasons & ~bit), reasons & ~bit)
 
     def _enter(self, node: _Node, known: int, depth: int) -> _Part:
         longest, delays, model = node.longest, node.case.delays, self._model

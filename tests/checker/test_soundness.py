@@ -16,6 +16,7 @@ from pickbound.checker.command import bound_of, model_of, reading
 from pickbound.checker.cycles import by_aisles, by_subsets
 from pickbound.checker.distances import in_aisles
 from pickbound.checker.reading import Broken, parse
+from pickbound.instance_sets.library import path_of
 from pickbound.proofs.proving import prove
 from tests import brute_force, brute_force_schedules
 from tests.strategies import SMALL, random_batching, random_ftsp, random_mprrp, random_mtsr, seeds
@@ -248,3 +249,17 @@ def test_the_checker_costs_a_solution_as_pickbound_does(problem, rng):
             cost = float(model_for(instance).cost(exact(solution)))
         objective = pickbound.check(instance, solution).objective
         assert cost == (objective and pytest.approx(objective)) or (changed and cost is None)
+
+
+def test_a_lemma_serves_only_its_own_case():
+    model, rng = model_for(pickbound.load("mtsr-a-4")), np.random.default_rng(0)
+    proof = json.loads(prove(path_of("mtsr-a-4"), 732, CountingClock(10**6)))
+    assert (shown(model, proof), len(proof["lemmas"]) > 3) == (732, True)
+    for n in range(len(proof["lemmas"])):
+        with pytest.raises(Broken, match="about another case"):
+            bound_of(model, proof | {"steps": [["lemma", n]]})
+    with pytest.raises(Broken, match="is not from"):
+        bound_of(model, {"lemmas": [[[], [["lemma", 0]]]], "steps": [["lemma", 0]]})
+    for _ in range(30):
+        lemmas = mutated(rng, {"steps": proof["lemmas"]})["steps"]
+        assert shown(model, proof | {"lemmas": lemmas}) <= 732
