@@ -42,7 +42,7 @@ class Lemmas:
         return [["lemma", len(self._lemmas) - 1]]
 
     def proof(self, steps: list[Name]) -> dict[str, Any]:
-        """A lemma that is used once is written out in its place, and one that is not is left out."""
+        """A lemma that is used once is written out in its place. Unused ones are left out."""
         uses, waiting = [0] * len(self._lemmas), [steps]
         while waiting:
             for _, lemma in (step for step in waiting.pop() if step[0] == "lemma"):

@@ -259,7 +259,7 @@ def test_a_lemma_serves_only_its_own_case():
         with pytest.raises(Broken, match="about another case"):
             bound_of(model, proof | {"steps": [["lemma", n]]})
     with pytest.raises(Broken, match="is not from"):
-        bound_of(model, {"lemmas": [[[], [["lemma", 0]]]], "steps": [["lemma", 0]]})
+        bound_of(model, proof | {"lemmas": [[[], [["lemma", 0]]]], "steps": [["lemma", 0]]})
     for _ in range(30):
         lemmas = mutated(rng, {"steps": proof["lemmas"]})["steps"]
         assert shown(model, proof | {"lemmas": lemmas}) <= 732
