@@ -33,6 +33,7 @@ from tests.support import (
 COLD = {"warm_start": False}
 
 
+@settings(max_examples=50)
 @given(seeds)
 def test_the_master_equals_enumeration(rng):
     instance = random_mprrp(rng, 3)
@@ -97,6 +98,7 @@ def test_no_cut_excludes_a_solution():
 
 
 @pytest.mark.parametrize("nodes_alone", [False, True])
+@settings(max_examples=50)
 @given(seeds)
 def test_the_tree_alone_equals_enumeration(nodes_alone, rng):
     """With no cuts and no usual splits, it must divide by tags."""

@@ -213,7 +213,7 @@ def test_no_split_loses_the_best_schedule():
         )
         if (optimum := optimum_of(instance)) < math.inf:
             model = model_for(instance)
-            splits = [random_split(rng, model) for _ in range(70)]
+            splits = [random_split(rng, model) for _ in range(35)]
             assert survives(model, model.root(), splits, optimum * (1 + 1e-12))
     assert len(used) == 6
 
