@@ -14,6 +14,8 @@ from pickbound.tours.corridors import all_corridors
 from pickbound.tours.states import FROM_BOTH, PASS, PASS_TWICE
 from pickbound.tours.sweep import Corridor, Junction, Piece, euler_order, pieces_along
 
+_CORRIDORS_PER_STOP = 10
+
 
 class Spot(NamedTuple):
     """Stops in a corridor that a walk passes all or none of."""
@@ -30,6 +32,12 @@ def floor_of(layout: Layout, stops: Stops, all_needed: bool) -> "Floor | None":
         return None
     corridors = all_corridors(layout, [stop for ids in stops.ids_at for stop in ids])
     return Floor(corridors, stops, all_needed) if corridors else None
+
+
+def sparse_floor(layout: Layout, stops: Stops, all_needed: bool) -> "Floor | None":
+    """`floor_of`, unless it has so many corridors that a model on the stops is the smaller."""
+    floor = floor_of(layout, stops, all_needed)
+    return floor if floor and len(floor.length) <= _CORRIDORS_PER_STOP * len(stops) else None
 
 
 def check_corridors(layout: Layout) -> None:

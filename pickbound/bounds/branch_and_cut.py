@@ -138,9 +138,8 @@ class BranchAndCut:
                 if integral:
                     self._lazy.accept(x)
                 return solution
-            if (
-                solution.bound > bounds[-1] + _TINY * gap
-            ):  # else the same cuts might come and go for ever
+            # Only on progress, or the same cuts might come and go for ever.
+            if solution.bound > bounds[-1] + _TINY * gap:
                 self._drop_idle_cuts()
             self._lp.add_rows(rows)
             self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])

@@ -58,7 +58,7 @@ class TourGuide:
             cuts = family_cuts([family], support, visits, hints)
             found += [["family", _away(cut), f] for cut in cuts]
         yield from found
-        for cut in blossom_cuts(support)[: 0 if subtours else _MOST_CUTS]:
+        for cut in [] if subtours else blossom_cuts(support)[:_MOST_CUTS]:
             teeth = [tooth[:: 1 if cut.inside[tooth[0]] else -1] for tooth in cut.teeth.tolist()]
             yield ["blossom", np.flatnonzero(cut.inside).tolist(), teeth]
 

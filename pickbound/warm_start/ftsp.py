@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pickbound.arrays.floor import Floor, check_corridors, floor_of
+from pickbound.arrays.floor import Floor, check_corridors, floor_of, sparse_floor
 from pickbound.arrays.ftsp import Cover
 from pickbound.bounds.floor.proof import FloorProof
 from pickbound.bounds.ftsp.network_proof import NetworkProof
@@ -17,7 +17,7 @@ from pickbound.runtime.run import Run
 from pickbound.warm_start.phases import Patience, improver, prove_by_cuts
 
 _MOST_LINES_FOR_AUTO = 2
-_MOST_FOR_THE_TOUR_MODEL, _CORRIDORS_PER_STOP = 30, 10
+_MOST_FOR_THE_TOUR_MODEL = 30
 _PATIENCE = Patience(first=50, after_root=500, last=20_000)
 
 
@@ -36,16 +36,17 @@ def mip(instance: FtspInstance, run: Run, warm_start: bool, model: str) -> None:
     _start(cover, run)
     if run.over:
         return
-    floor = floor_of(instance.layout, cover.stops, False) if model in ("auto", "floor") else None
+    floor = floor_of(instance.layout, cover.stops, False) if model == "floor" else None
     if model == "auto":
-        sparse = floor is not None and len(floor.length) <= _CORRIDORS_PER_STOP * len(cover.stops)
-        model = "floor" if sparse and len(cover.stops) > _MOST_FOR_THE_TOUR_MODEL else "tour"
+        many = len(cover.stops) > _MOST_FOR_THE_TOUR_MODEL
+        floor = sparse_floor(instance.layout, cover.stops, False) if many else None
+        model = "tour" if floor is None else "floor"
     run.details["model"] = model
     improve = improver(CoverSearch(cover, run) if warm_start else None, run)
     if model == "network":
         prove_by_cuts(lambda: NetworkProof(cover, run), improve, run, _PATIENCE)
         return
-    if model == "floor" and floor is not None:  # it gives up beside prohibitive corridors
+    if floor is not None:  # it gives up beside prohibitive corridors
         prove_by_cuts(lambda: _floor_proof(floor, cover, run), improve, run, _PATIENCE)
     prove_by_cuts(lambda: TourProof(FamilyProblem(cover, run)), improve, run, _PATIENCE)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pickbound.arrays.floor import Floor, check_corridors, floor_of
+from pickbound.arrays.floor import Floor, check_corridors, floor_of, sparse_floor
 from pickbound.arrays.ftsp import Family
 from pickbound.arrays.routing import Stops
 from pickbound.instances.errors import InputError
@@ -15,7 +15,7 @@ from pickbound.tours.aisles import MOST_LINES, AisleTour
 from pickbound.warm_start.phases import Effort, Improve, Patience, Proof, improver, prove_by_cuts
 
 _MOST_FOR_HELD_KARP = 14  # nodes
-_MOST_FOR_THE_TOUR_MODEL, _CORRIDORS_PER_STOP = 100, 10
+_MOST_FOR_THE_TOUR_MODEL = 100
 _PATIENCE = Patience(first=5, after_root=50, last=1000)
 _BEFORE_THE_FLOW_MODEL = Effort(patience=50, share=0.2)
 
@@ -27,9 +27,8 @@ def auto(instance: RoutingInstance, run: Run) -> None:
             _by_held_karp(stops, run)
         else:
             many = len(stops) > _MOST_FOR_THE_TOUR_MODEL
-            floor = floor_of(instance.layout, stops, all_needed=True) if many else None
-            sparse = floor is not None and len(floor.length) <= _CORRIDORS_PER_STOP * len(stops)
-            _by_cuts(stops, run, True, floor if sparse else None)
+            floor = sparse_floor(instance.layout, stops, all_needed=True) if many else None
+            _by_cuts(stops, run, True, floor)
 
 
 def dp(instance: RoutingInstance, run: Run) -> None:

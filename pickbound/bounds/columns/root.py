@@ -76,14 +76,14 @@ class Root:
         last = generate_columns(self.master, self, self._run, _SOURCE, quick=not exact)
         if last.bound > self.bound:
             self.bound, self.cuts, self.duals = last.bound, self.master.cuts, last.duals
-        self.point = last.point
+        self._point = last.point
         self._on_point(last.point.x)
 
     def cut(self, rounds: Rounds) -> None:
         """After `solve`."""
         run = self._run
         for _ in range(rounds.most):
-            before, point = self._level(rounds), self.point
+            before, point = self._level(rounds), self._point
             hurried = (
                 rounds.exact and run.clock.remaining < _PRICINGS_PER_ROUND * self._exact_seconds
             )
@@ -94,7 +94,7 @@ class Root:
                 return
 
     def _level(self, rounds: Rounds) -> float:
-        return self.bound if rounds.exact else self.point.value
+        return self.bound if rounds.exact else self._point.value
 
     def close(self, plan: Listing, search: Callable[[Any, float], None]) -> None:
         """List the columns within the gap, for `search` to find the best solution made of them.

@@ -1,1 +1,1 @@
-"""The family TSP: its cuts, and the proofs on its own two models."""
+"""The family TSP: its cuts, and the proofs on its two models."""
