@@ -35,12 +35,14 @@ def with_proof(certificate: Certificate, folder: Path, seconds: float | None) ->
     from pickbound.proofs.proving import prove
 
     name, claim = certificate.name, _exact_claim(certificate, folder)
+    if claim is None:  # a proof that is there may still hold; `verify` will say
+        return replace(certificate, proof=None)
     if (path := command.proof_file(folder, name)) is not None:
-        if claim is not None and (held := _if_it_shows(claim, folder, name, path)):
+        if held := _if_it_shows(claim, folder, name, path):
             return replace(certificate, proof=held)
         path.unlink()
     clock = Clock(_LONGEST_SEARCH if seconds is None else seconds)
-    if claim is None or (text := prove(folder / f"{name}.json", claim, clock)) is None:
+    if (text := prove(folder / f"{name}.json", claim, clock)) is None:
         return replace(certificate, proof=None)
     packed = len(raw := f"{text}\n".encode()) > _MOST_UNPACKED
     with replacing(path := folder / f"{name}.proof.json{'.gz' * packed}") as scratch:

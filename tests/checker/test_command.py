@@ -147,3 +147,10 @@ def test_aisles_that_floating_point_cannot_tell_apart_are_refused(folder, tmp_pa
         re.sub(r'"aisles": \[', '"aisles": [0.1, 0.10000000000000001, ', text)
     )
     assert "too near" in check(folder, path, "routing-a-1.proof.json").stderr
+
+
+def test_certify_keeps_a_proof_that_it_would_not_have_sought(tmp_path, monkeypatch):
+    pickbound.certify("library:routing-a-1", tmp_path)
+    monkeypatch.setattr("pickbound.proofs.proving._MOST_LOCATIONS", 1)
+    pickbound.certify("library:routing-a-1", tmp_path)
+    assert pickbound.verify(tmp_path, require_proof=True) == {"routing-a-1.certificate.json": []}
