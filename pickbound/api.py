@@ -8,21 +8,22 @@ from os import PathLike
 from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.base import Instance, Verdict, judge, require_instance
-from pickbound.instances.errors import InputError, in_file, shown
+from pickbound.instances.base import Instance, Solution, Verdict, judge, require_instance
+from pickbound.instances.errors import InputError, in_file, inside, shown
 from pickbound.instances.formats.files import read_text, write_text
 from pickbound.instances.formats.json_text import format_json, parse_json
 from pickbound.instances.parameters import settle
-from pickbound.problems import find_method
+from pickbound.problems import find_method, parse_method
 from pickbound.runtime.clock import Clock, OutOfTime
 from pickbound.runtime.helpers import RunWithHelpers
 from pickbound.runtime.result import Progress, Result
-from pickbound.runtime.run import Run, Task
+from pickbound.runtime.run import Run, Source, Task
 from pickbound.runtime.versions import versions
 
 Candidate = Result | Mapping[str, Any]
 
 _MOST_THREADS = 256
+_START_SHARE = 1 / 3  # of the time, for a method that gives the start
 
 
 def solve(
@@ -31,7 +32,7 @@ def solve(
     time_limit: float | None = 60,
     seed: int = 0,
     *,
-    initial: Candidate | None = None,
+    initial: Candidate | str | None = None,
     iterations: int | None = None,
     params: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -46,12 +47,14 @@ def solve(
     ----------
     method
         ``auto``, ``mip``, ``heuristic``, ``ortools``, or another from ``pickbound methods``.
+        Parameters may follow in brackets, as in ``mip[initial=gro]``.
     time_limit
         Seconds of wall time, model building included; None for no limit.
     seed
         The same seed gives the same result, unless the time limit cuts a search short.
     initial
-        A solution, or a result, to start from. The answer is never worse.
+        A solution or a result to start from, or a method that is run first for up to a third of the
+        time. The answer is never worse. ``mip`` hands it on as it is, and runs no search.
     iterations
         A limit on the iterations of the method's heuristic search.
     params
@@ -69,21 +72,28 @@ def solve(
         If an argument is not valid, or the method does not apply to the instance.
     """
     require_instance(instance)
-    unlimited = time_limit is None or time_limit == math.inf
-    time_limit = None if unlimited else fields.non_negative(time_limit, "time limit")
-    clock = Clock(time_limit)
-    chosen = find_method(instance.problem, method)
-    settings = settle(chosen.parameters, params or {}, f"method {chosen.name}")
+    clock = Clock(time_limit := seconds_or_none(time_limit))
+    name, given = parse_method(method)
+    chosen, given = (
+        find_method(instance.problem, name),
+        {**given, **fields.mapping(params or {}, "params")},
+    )
+    if "initial" in given and initial is not None:
+        raise InputError("is given twice", "initial")
+    initial = given.pop("initial", initial)
+    settings = settle(chosen.parameters, given, f"method {chosen.name}")
+    if initial is not None and chosen.name == "mip":
+        settings["warm_start"] = False
     seed = fields.whole(seed, "seed")
     iterations = None if iterations is None else fields.whole(iterations, "iterations")
     run = RunWithHelpers(instance, clock, seed, iterations, on_progress)
-    run.helpers = _helpers(threads)
+    run.helpers = thread_count(threads) - 1
+
     with clock.running(), suppress(OutOfTime):
-        if initial is not None:
-            run.offer(initial_solution(instance, initial))
         began = clock.elapsed
-        function, libraries = chosen.load(), dict(versions())
+        function, _ = chosen.load(), versions()
         clock.loading += clock.elapsed - began
+        run.start = start_from(initial, run, seed, run.offer)
         if (reason := instance._plain_infeasibility()) is not None:
             run.refute(reason)
         else:
@@ -95,35 +105,79 @@ def solve(
                 function(instance, run, **settings)
             finally:
                 run.dismiss()
-    seconds, objective, bound = run.progress
+    named = {"initial": initial} if isinstance(initial, str) else {}
+    return result_of(run, chosen.name, seed, time_limit, settings | named)
+
+
+def seconds_or_none(time_limit: float | None) -> float | None:
+    unlimited = time_limit is None or time_limit == math.inf
+    return None if unlimited else fields.non_negative(time_limit, "time limit")
+
+
+def start_from(
+    initial: Candidate | str | None, run: Run, seed: int, offer: Callable[[Solution], object]
+) -> Solution | None:
+    """The checked start. A method gets a run of its own, so only its solutions are passed on."""
+    if initial is None:
+        return None
+    if not isinstance(initial, str):
+        offer(solution := initial_solution(run.instance, initial))
+        return solution
+    name, given = parse_method(initial, "initial")
+    with inside("initial"):
+        method = find_method(run.instance.problem, name)
+        settings = settle(method.parameters, given, f"method {method.name}")
+    if run.instance._plain_infeasibility() is not None:
+        return None
+
+    def pass_on(_: Progress) -> None:
+        if own.solution is not None:
+            offer(own.solution)
+
+    own = Run(run.instance, run.clock, seed, run.iterations, pass_on)
+    with suppress(OutOfTime), run.clock.share(_START_SHARE):
+        method.load()(run.instance, own, **settings)
+    if own.solution is None:
+        run.note(f"{method.name} found no solution to start from")
+    return own.solution
+
+
+def result_of(
+    run: Run, method: str, seed: int, time_limit: float | None, params: dict[str, Any]
+) -> Result:
+    instance, clock, (seconds, objective, bound) = run.instance, run.clock, run.progress
     cut_short = "interrupt" if clock.interrupted else "time_limit" if clock.ran_out else None
+    source = Source("") if bound is None else run.source
     return Result(
         status=run.status,
         objective=objective,
         bound=bound,
         seconds=seconds,
-        method=chosen.name,
+        method=method,
         seed=seed,
         solution=run.solution,
         problem=instance.problem,
         name=instance.name,
-        bound_source=None if bound is None else run.bound_source,
+        bound_source=source.text or None,
         reason=run.reason,
         stopped=None if run.closed else cut_short,
         time_limit=time_limit,
-        iterations=iterations,
-        params=settings,
+        iterations=run.iterations,
+        params=params,
         trace=tuple(run.trace),
         details=run.details,
-        versions=libraries,
+        versions=dict(versions()),
+        model=source.model,
+        solver=source.solver,
+        notes=run.notes,
         **instance._result_fields(run.solution),
     )
 
 
-def _helpers(threads: int) -> int:
+def thread_count(threads: int) -> int:
     if not 1 <= (count := fields.whole(threads, "threads")) <= _MOST_THREADS:
         raise InputError(f"must be from 1 to {_MOST_THREADS}, got {count}", "threads")
-    return count - 1
+    return count
 
 
 def _searching(settings: Mapping[str, Any], run: Run) -> Task:

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import pickbound
 from pickbound import formulations
-from pickbound.modelling import export
+from pickbound.modelling.exporting import export
 from pickbound.problems import PROBLEMS
 from pickbound.runtime.clock import Clock
 from pickbound.solvers.highs import Mip

@@ -15,7 +15,7 @@ from pickbound.bounds.branching import Brancher
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.grid import round_up
 from pickbound.runtime.kernels import Floats, Ints
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import Run, Source
 from pickbound.solvers.highs import Lp, LpSolution
 from pickbound.solvers.rows import Row
 
@@ -66,11 +66,11 @@ class BranchAndCut:
         self._open: list[tuple[float, int, _Change | None]] = []
         self._ticket = count(0, -1)  # of equal bounds, the newest node comes first
 
-    def root(self, source: str) -> None:
+    def root(self, source: Source) -> None:
         """Rounds of cuts before the search."""
         self._run.prove_for_better(self._cut(self._pace.rounds_at_root).bound, source)
 
-    def search(self, bound: float, source: str) -> None:
+    def search(self, bound: float, source: Source) -> None:
         """`bound` holds at the root. The LP must contain every solution better than the best.
 
         It gives up once the best solution is tiny beside the LP's costs, whose tolerances would

@@ -1,8 +1,9 @@
 """The commands for one instance, and the application that has all."""
 
 import json
+import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -63,7 +64,7 @@ def solve(
     iterations: Annotated[int | None, typer.Option(help="Limit on search iterations.")] = None,
     threads: Annotated[int, typer.Option(help="Further ones search beside the proof.")] = 1,
     initial: Annotated[
-        Path | None, typer.Option(help="A solution or result to start from.")
+        str | None, typer.Option(help="A solution or result to start from, or a method.")
     ] = None,
     param: Params = None,
     policy: Policy = None,
@@ -84,12 +85,13 @@ def solve(
     from pickbound.api import initial_solution
     from pickbound.cli.progress import live_progress
     from pickbound.instances.formats import read_solution
+    from pickbound.problems import names_a_method
 
     instance = read_instance(file, policy)
-    start = None
-    if initial is not None:
+    start: Any = initial
+    if initial is not None and (Path(initial).is_file() or not names_a_method(initial)):
         with in_file(initial):
-            start = initial_solution(instance, read_solution(initial, instance))
+            start = initial_solution(instance, read_solution(Path(initial), instance))
     for target in (out, plot, pick_list):
         check_output(target, file)
     targets = [target.resolve() for target in (out, plot, pick_list) if target is not None]
@@ -179,14 +181,21 @@ def export(
         str | None, typer.Option(help="Which model, if there are several.")
     ] = None,
     policy: Policy = None,
+    below: Annotated[
+        float | None, typer.Option(help="Hold only the solutions that cost at most this.")
+    ] = None,
 ) -> None:
-    """Write the complete model as LP or MPS, for any solver."""
-    from pickbound.modelling import export as export_model
+    """Write the complete model as LP or MPS, for any solver, and a table of its variables."""
+    from pickbound.modelling import exporting
 
     instance = read_instance(file, policy)
     check_output(out, file)
-    with in_file(file):
-        export_model(instance, out, formulation)
+    check_output(exporting.table_beside(out), file)
+    with in_file(file), warnings.catch_warnings(record=True, action="default") as remarks:
+        exporting.export(instance, out, formulation, below)
+    for remark in remarks or ():
+        if remark.category is UserWarning:
+            typer.echo(f"pickbound: warning: {remark.message}", err=True)
 
 
 app.command("import")(tables.import_tables)

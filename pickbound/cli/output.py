@@ -32,6 +32,7 @@ def summary(result: "Result") -> str:
         ("bound", number(result.bound) + source),
         ("gap", percent(result.gap)),
         ("method", result.method),
+        *(("note", note) for note in result.notes),
         ("seconds", f"{result.seconds:.2f}"),
         *_solution_rows(result),
     ]

@@ -47,7 +47,8 @@ def bench(
         list[str] | None, typer.Option(metavar="[LABEL=]DIR", help="A folder of your solutions.")
     ] = None,
     initial: Annotated[
-        str | None, typer.Option(help="A warm start for our methods: module:function or a folder.")
+        str | None,
+        typer.Option(help="A warm start for ours: a method, module:function or a folder."),
     ] = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", help="Local processes.")] = 1,
     scheduler: Annotated[

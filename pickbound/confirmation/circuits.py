@@ -13,7 +13,7 @@ from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.routing import RoutingInstance, closed_length
 from pickbound.runtime.grid import common_step
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import CP_SAT, Run, Source
 from pickbound.solvers.cp_sat import search
 
 _MOST_STOPS = 300
@@ -70,7 +70,7 @@ def _shortest(
                 tour.append(stops[node - 1])
             if closed_length(layout, tour) < run.objective:
                 run.offer(solution(tour))
-        run.prove(bound * unit, "CP-SAT on a circuit")
+        run.prove(bound * unit, Source("CP-SAT on a circuit", "circuit", CP_SAT))
 
 
 def _circuit(

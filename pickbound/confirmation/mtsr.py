@@ -8,7 +8,7 @@ from pickbound.instances.base import judge
 from pickbound.instances.errors import InputError
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.grid import round_up
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import CP_SAT, Run, Source
 from pickbound.solvers.cp_sat import search
 from pickbound.warm_start.mtsr.solving import fits, report
 
@@ -38,5 +38,5 @@ def cp_sat(instance: MtsrInstance, run: Run, warm_start: bool) -> None:
     report(
         run,
         (min(bound, ticks) if better else bound) * (tick or 1.0),
-        "CP-SAT on the interval model",
+        Source("CP-SAT on the interval model", "intervals", CP_SAT),
     )

@@ -4,15 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pickbound.modelling import build, get_solution, set_solution
+    from pickbound.modelling.building import build, get_solution, set_solution
+    from pickbound.modelling.solving import solve
 
-__all__ = ["build", "get_solution", "set_solution"]
+__all__ = ["build", "get_solution", "set_solution", "solve"]
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("pickbound.modelling"), name)
+    home = "solving" if name == "solve" else "building"
+    return getattr(import_module(f"pickbound.modelling.{home}"), name)
 
 
 def __dir__() -> list[str]:

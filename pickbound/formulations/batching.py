@@ -1,16 +1,20 @@
-"""The set-partition model over all feasible batches. Its variables are numbered batches."""
+"""The set-partition model over a list of batches. Its variables are numbered batches."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from pickbound.arrays.batching.orders import Batch, Orders
+from pickbound.formulations.legends import Legend
 from pickbound.formulations.tour.model import add_nothing
 from pickbound.instances.base import Solution
 from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.errors import InputError
+from pickbound.runtime.kernels import Flags, Floats
 
 
 def feasible_batches(orders: Orders, most: int) -> list[Batch] | None:
@@ -32,12 +36,12 @@ def feasible_batches(orders: Orders, most: int) -> list[Batch] | None:
 
 
 def partition_model(
-    orders: Orders, batches: list[Batch], cost: Callable[[Batch], float]
+    orders: Orders, batches: list[Batch], costs: Sequence[float]
 ) -> pyo.ConcreteModel:
     m = pyo.ConcreteModel("partition")
     m.numbered, m.members = orders, batches
     m.batch = [tuple(orders.ids[order] for order in sorted(batch)) for batch in batches]
-    costs, having = [cost(batch) for batch in batches], defaultdict(list)
+    having = defaultdict(list)
     for b, names in enumerate(m.batch):
         for name in names:
             having[name].append(b)
@@ -64,9 +68,24 @@ def partition_model(
     return m
 
 
+def add_cuts(m: Any, lower: Floats, counted: Flags, upper: Floats) -> None:
+    """Limits on the number of some batches that every solution keeps; `counted` is [cut, batch]."""
+
+    @m.Constraint(np.flatnonzero(counted.any(axis=1)).tolist())
+    def cut(m: Any, k: int) -> Any:
+        total = pyo.quicksum(m.use[b] for b in np.flatnonzero(counted[k]).tolist())
+        return float(lower[k]), total, float(upper[k])
+
+
+def legend(model: Any, _: BatchingInstance) -> Legend:
+    return {"use": lambda b: {"orders": list(model.batch[b])}}
+
+
 def set_solution(model: Any, _: BatchingInstance, solution: Solution) -> None:
     """Each batch is costed at its shortest tour, which may be shorter than the solution's."""
     used = set(map(frozenset, model.numbered.batches(solution)))
+    if not used <= set(map(frozenset, model.members)):
+        raise InputError("the solution has a batch that is too dear for the model to hold")
     for b, batch in enumerate(model.members):
         model.use[b].set_value(int(frozenset(batch) in used))
 

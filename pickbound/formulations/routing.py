@@ -3,6 +3,7 @@
 import pyomo.environ as pyo
 
 from pickbound.arrays.routing import Stops
+from pickbound.formulations.legends import Legend
 from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.model import (
     add_flow,
@@ -22,6 +23,13 @@ def build(instance: RoutingInstance) -> pyo.ConcreteModel:
     model.location = [instance.layout.depot, *instance.stops]
     add_flow(model)
     return model
+
+
+def legend(model: pyo.ConcreteModel, _: Instance) -> Legend:
+    def leg(i: int, j: int) -> dict[str, str]:
+        return {"from": model.location[i], "to": model.location[j]}
+
+    return {"x": leg, "flow": leg, "visit": lambda i: {"location": model.location[i]}}
 
 
 def set_solution(model: pyo.ConcreteModel, _: Instance, solution: Solution) -> None:

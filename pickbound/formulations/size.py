@@ -2,6 +2,11 @@
 
 from pickbound.instances.errors import InputError
 
+
+class TooManyToList(InputError):
+    """A cost to stay below would leave fewer batches or trips."""
+
+
 _MOST_VARIABLES = 2_500_000
 
 

@@ -1,5 +1,6 @@
 """The picture of an instance or of a solve."""
 
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -9,7 +10,7 @@ from pickbound.api import Candidate, check, initial_solution
 from pickbound.instances.base import Instance, require_instance
 from pickbound.instances.errors import InputError, require_known
 from pickbound.plots.progress import progress
-from pickbound.plots.style import check_target, save, short, styled
+from pickbound.plots.style import as_png, check_target, save, short, styled
 from pickbound.problems import PROBLEMS
 from pickbound.problems.declaration import resolve
 from pickbound.runtime.result import Result, relative_gap
@@ -49,6 +50,7 @@ def plot(
         else:
             raise InputError("a picture of the progress needs a result")
         figure.suptitle(_title(instance, result, solution, problem.measure), fontsize=10)
+    figure._repr_png_ = partial(as_png, figure)  # a notebook shows it without pyplot
     if path is not None:
         save(figure, path)
     return figure
@@ -65,6 +67,7 @@ def _title(instance: Instance, result: Any, solution: Any, measure: str) -> str:
         gap = relative_gap(objective, result.bound)
         proof = f"bound {result.bound:,.7g}, gap {100 * (gap or 0):.2g}%"
         title += f", {'proven optimal' if result.status == 'optimal' else proof}"
+        title += " for its model" * (result.bound_for == "model")
     if (policy := getattr(instance, "policy", "optimal")) != "optimal":
         title += f"\nunder the {policy.replace('_', ' ')} policy"
     return title

@@ -1,5 +1,6 @@
 """What all pictures share: their look, and how they are saved."""
 
+import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -66,3 +67,9 @@ def save(figure: Figure, path: str | PathLike[str]) -> None:
     kind = check_target(path)
     with styled(), replacing(path) as scratch:
         figure.savefig(scratch, format=kind, dpi=200, metadata=_UNDATED[kind], bbox_inches="tight")
+
+
+def as_png(figure: Figure) -> bytes:
+    with styled():
+        figure.savefig(image := io.BytesIO(), format="png", dpi=100, bbox_inches="tight")
+    return image.getvalue()

@@ -1,8 +1,9 @@
 """What each problem brings to the API, the command line, the docs and the tests: a module each."""
 
+import re
 from importlib import import_module
 
-from pickbound.instances.errors import InputError, require_known, unknown
+from pickbound.instances.errors import InputError, require_known, shown, unknown
 from pickbound.instances.kinds import KINDS
 from pickbound.problems.declaration import Method, Problem
 
@@ -16,8 +17,39 @@ def find_problem(name: str) -> Problem:
 
 def find_method(problem: str, name: str) -> Method:
     """Case does not matter, nor whether words are joined by - or _."""
-    spelt, methods = str(name).lower().replace("_", "-"), PROBLEMS[problem].methods
+    spelt, methods = _spelt(name), PROBLEMS[problem].methods
     for method in methods:
         if spelt == method.name or spelt in method.aliases:
             return method
     raise InputError(unknown(f"{problem} method", name, [method.name for method in methods]))
+
+
+def split_outside_brackets(text: str, mark: str = ",") -> list[str]:
+    parts, depth = [""], 0
+    for char in text:
+        depth += (char == "[") - (char == "]")
+        if char == mark and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += char
+    return parts
+
+
+def parse_method(text: str, place: str = "method") -> tuple[str, dict[str, str]]:
+    """``mip[initial=gro[population=50]]`` as its name and its parameters."""
+    if "[" not in str(text):
+        return text, {}
+    if not (match := re.fullmatch(r"([\w-]+)\[(.*)\]", text.strip())):
+        raise InputError(f"expected NAME or NAME[PARAM=VALUE,...], got {shown(text)}", place)
+    pairs = [part.partition("=") for part in split_outside_brackets(match[2]) if part.strip()]
+    return match[1], {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
+
+
+def names_a_method(text: object) -> bool:
+    """Of any problem, with or without parameters."""
+    spelt = _spelt(text.partition("[")[0]) if isinstance(text, str) else None
+    return any(spelt in (m.name, *m.aliases) for p in PROBLEMS.values() for m in p.methods)
+
+
+def _spelt(name: str) -> str:
+    return str(name).strip().lower().replace("_", "-")

@@ -10,7 +10,7 @@ _METHODS = (
     ),
     _standard.exact(
         "mip",
-        "the Pyomo set-partition model on HiGHS; cg if the batches are too many to list",
+        "the Pyomo set-partition model on HiGHS, over all batches or those within the gap",
         WARM_START,
     ),
     _standard.cg("column generation with cuts, then branching on the batches within the gap"),

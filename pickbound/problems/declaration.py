@@ -37,7 +37,7 @@ class Method:
 class Problem:
     methods: tuple[Method, ...]
     formulations: Mapping[str, str]
-    """By name, the default first: modules with `build`, `set_solution` and `get_solution`."""
+    """By name, the default first: modules with `build`, `legend`, `set_` and `get_solution`."""
     measure: str
     """What the objective is called."""
     tables: str
@@ -58,7 +58,7 @@ def patience(default: int, what: str = "iterations") -> Parameter:
     return Parameter("patience", default, f"{what} without a better solution before it stops", 1)
 
 
-WARM_START = Parameter("warm_start", True, "run the heuristic first; false starts cold")
+WARM_START = Parameter("warm_start", True, "run our search first; with false, none runs")
 
 
 def effort(default: int, what: str) -> Parameter:

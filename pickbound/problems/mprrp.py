@@ -10,7 +10,10 @@ _METHODS = (
         "the heuristic, column generation with cuts, and a MIP over the tours within the gap",
     ),
     _standard.exact(
-        "mip", "the compact Pyomo model on HiGHS; cg if it would be too large", WARM_START
+        "mip",
+        "a Pyomo model on HiGHS; cg if it would be too large",
+        WARM_START,
+        Parameter("formulation", "trips", "which one", choices=("trips", "flow", "compact")),
     ),
     _standard.cg("auto, with the choice of a cold start"),
     _standard.second("enumeration", "enumeration:mprrp", "every set of tours"),
@@ -44,7 +47,11 @@ _METHODS = (
 
 PROBLEM = Problem(
     _METHODS,
-    formulations={"compact": "formulations.mprrp.compact"},
+    formulations={
+        "compact": "formulations.mprrp.compact",
+        "flow": "formulations.mprrp.flow",
+        "trips": "bounds.mprrp.full_model",
+    },
     measure="energy",
     tables="tables.problems:MPRRP",
     pick_list="picking:mprrp_rows",

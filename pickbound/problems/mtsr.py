@@ -61,7 +61,10 @@ _METHODS = (
 
 PROBLEM = Problem(
     _METHODS,
-    formulations={"arcs": "formulations.mtsr.values"},
+    formulations={
+        "arcs": "formulations.mtsr.public_arcs",
+        "pairs": "formulations.mtsr.public_pairs",
+    },
     measure="makespan",
     tables="tables.problems:MTSR",
     pick_list="picking:mtsr_rows",

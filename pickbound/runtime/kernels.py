@@ -19,6 +19,7 @@ from numba.extending import intrinsic, is_jitted
 from numpy.typing import NDArray
 
 from pickbound.runtime import clock
+from pickbound.runtime.notices import announce
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -215,7 +216,7 @@ class _Stopwatch(event.Listener, threading.local):
     def on_start(self, happening: Any) -> None:
         if happening.kind == "numba:compile" and (running := clock.current.get()) is not None:
             if not self._compiled and running.compiling == 0:
-                _log.info("compiling kernels; this happens once")
+                announce("compiling kernels; this happens once")
             self._compiled = True
         if self._depth == 0:
             self._began = perf_counter()

@@ -12,13 +12,19 @@ from pickbound.instances.formats.native import check_format
 FORMAT = 1
 """The version of the result file format."""
 
+_LEFT_OUT: tuple[tuple[str, Any], ...] = (
+    *(("model", None), ("solver", None)),
+    *(("bound_for", "instance"), ("notes", [])),
+)
+"""Optional keys, with the values that a file without them has."""
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None
-    return (objective - bound) / objective if objective else 0.0
+    return (objective - bound) / abs(objective) if objective else 0.0
 
 
 class Progress(NamedTuple):
@@ -45,7 +51,7 @@ class Result:
     objective
         The cost of `solution`, as the checker recomputed it.
     bound
-        A lower bound on every solution of the instance; None if the method gives none.
+        A lower bound on every solution (see `bound_for`); None if the method gives none.
     seconds
         The wall time of the call.
     bound_source
@@ -64,6 +70,14 @@ class Result:
         Counts that depend on the method, such as nodes searched. Its keys may change.
     versions
         Of pickbound, Python and the libraries.
+    model, solver
+        What gave the bound; None for a formula, a dynamic programme or a search of our own.
+        ``HiGHS LP`` is HiGHS's simplex under our cuts, pricing or branching.
+    bound_for
+        ``model`` if status and bound are those of a model given to `formulations.solve`, with the
+        changes that you made, and so need not hold for the ``instance``.
+    notes
+        Whatever was done otherwise than asked, such as a start that was set aside.
     """
 
     status: Status
@@ -86,6 +100,10 @@ class Result:
     trace: tuple[Progress, ...] = field(default=(), repr=False)
     details: dict[str, Any] = field(default_factory=dict, repr=False)
     versions: dict[str, str] = field(default_factory=dict, repr=False)
+    model: str | None = field(default=None, repr=False)
+    solver: str | None = field(default=None, repr=False)
+    bound_for: Literal["instance", "model"] = field(default="instance", repr=False)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def gap(self) -> float | None:
@@ -96,7 +114,10 @@ class Result:
         """The result as plain JSON data."""
         head = {"format": FORMAT, "status": self.status, "objective": self.objective}
         trace = [point._asdict() for point in self.trace]
-        return {**head, "bound": self.bound, "gap": self.gap, **asdict(self), "trace": trace}
+        values = {
+            key: value for key, value in asdict(self).items() if (key, value) not in _LEFT_OUT
+        }
+        return {**head, "bound": self.bound, "gap": self.gap, **values, "trace": trace}
 
     @classmethod
     def from_dict(cls, data: Any) -> "Result":

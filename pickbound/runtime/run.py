@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -19,6 +19,23 @@ _TRACE_RESOLUTION = 0.01
 """Improvements of the bound within this share of the elapsed time make one point of the trace."""
 
 Task = Callable[[], None]
+
+
+HIGHS, HIGHS_LP, CP_SAT = "HiGHS", "HiGHS LP", "CP-SAT"
+"""The second is HiGHS's simplex alone, under our own cuts, pricing or branching."""
+
+
+class Source(NamedTuple):
+    """The argument for a bound, where that rests on a model."""
+
+    text: str
+    model: str | None = None
+    solver: str | None = None
+
+
+def _less(value: float, share: float) -> float:
+    """A user's objective may be negative."""
+    return value * (1 - share if value > 0 else 1 + share)
 
 
 class Run:
@@ -39,7 +56,10 @@ class Run:
         self.solution: Solution | None = None
         self.objective = math.inf
         self.bound = -math.inf
-        self.bound_source: str | None = None
+        self.source = Source("")
+        self.start: Solution | None = None
+        """The solution that the user gave, or that the method they named has found."""
+        self.notes: list[str] = []
         self.reason: str | None = None
         self.step = 0.0
         """The optimum is a multiple of this, though other solutions need not be; 0 if unknown."""
@@ -60,7 +80,7 @@ class Run:
         with self.lock:
             if self.reason is not None:
                 self.fault(f"a solution exists, although {self.reason}")
-            if objective >= self.objective * (1 - TOLERANCE / 100):
+            if objective >= _less(self.objective, TOLERANCE / 100):
                 return False
             self.solution, self.objective = solution, objective
             self._record()
@@ -76,18 +96,19 @@ class Run:
     def catch_up(self) -> None:
         """In a further thread: take over the best solution of all threads."""
 
-    def prove(self, bound: float, source: str) -> None:
+    def prove(self, bound: float, source: str | Source) -> None:
         """Record that no solution of the whole instance costs less than `bound`."""
         self._raise_bound(round_up(max(float(bound), 0.0), self.step), source)
 
-    def prove_for_better(self, bound: float, source: str) -> None:
+    def prove_for_better(self, bound: float, source: str | Source) -> None:
         """Record a bound on the solutions that beat the best one; infinite if there are none."""
         self._raise_bound(min(round_up(max(float(bound), 0.0), self.step), self.objective), source)
 
-    def _raise_bound(self, bound: float, source: str) -> None:
+    def _raise_bound(self, bound: float, source: str | Source) -> None:
         with self.lock:
             if bound > self.bound:
-                self.bound, self.bound_source = bound, source
+                self.bound = bound
+                self.source = Source(source) if isinstance(source, str) else source
                 self._record()
 
     def refute(self, reason: str) -> None:
@@ -100,6 +121,11 @@ class Run:
     def fault(self, what: str) -> NoReturn:
         """End the solve without a result, whoever catches the error on its way."""
         self.clock.fail(RuntimeError(f"a fault in pickbound: {what}"))
+
+    def note(self, text: str) -> None:
+        """Tell the user of something that they did not ask for."""
+        if text not in self.notes:
+            self.notes.append(text)
 
     def count(self, name: str, amount: int = 1) -> None:
         self.details[name] = self.details.get(name, 0) + int(amount)
@@ -116,7 +142,7 @@ class Run:
     @property
     def closed(self) -> bool:
         """Whether the instance is settled, as optimal or as infeasible."""
-        return self.reason is not None or self.bound >= self.objective * (1 - TOLERANCE)
+        return self.reason is not None or self.bound >= _less(self.objective, TOLERANCE)
 
     @property
     def over(self) -> bool:
@@ -137,9 +163,9 @@ class Run:
         return Progress(self.clock.elapsed, objective, bound if math.isfinite(bound) else None)
 
     def _record(self) -> None:
-        if self.bound > self.objective * (1 + _CONTRADICTION) + 1e-12:
+        if self.bound > _less(self.objective, -_CONTRADICTION) + 1e-12:
             self.fault(
-                f"the bound {self.bound} ({self.bound_source}) "
+                f"the bound {self.bound} ({self.source.text}) "
                 f"exceeds the cost {self.objective} of a valid solution"
             )
         now = self.progress

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from pickbound.instances.errors import InputError
 from pickbound.runtime.clock import Clock
 from pickbound.runtime.kernels import Flags, Floats, Ints
 from pickbound.solvers.rows import Matrix, Row
@@ -23,7 +24,7 @@ _LARGEST_COST_EXPONENT = 18
 """Costs are scaled up to 2 to this power, so that HiGHS's absolute tolerances suit any unit."""
 
 _ROUNDING = 1e-14
-_MIP_TOLERANCE = 1e-6
+MIP_TOLERANCE = 1e-6
 _DEAREST = 2.0**28  # scaled; a master is told no more than this of any cost
 _MOST_RESCALINGS = 4
 _DUAL, _PRIMAL = 1, 4
@@ -173,7 +174,7 @@ class GrowingLp(_Highs):
     @property
     def noise(self) -> float:
         """A reduced cost must be more negative than this for the LP to act on it."""
-        return _MIP_TOLERANCE / self._scale
+        return MIP_TOLERANCE / self._scale
 
     def dual_value(self, duals: Floats) -> float:
         """The least that duals · Ax can be for a point within the rows."""
@@ -294,19 +295,28 @@ class Lp(_Loaded):
 class Mip(_Loaded):
     """A complete model, solved by HiGHS's own branch and bound."""
 
+    def __init__(
+        self, form: "LinearForm", clock: Clock, threads: int = 1, log: bool = False
+    ) -> None:
+        super().__init__(form, clock)
+        self._set(threads=threads, output_flag=log)
+
     def solve(
         self,
         start: Floats | None,
         on_solution: Callable[[Floats], object],
         on_bound: Callable[[float], object],
-    ) -> None:
-        """Report each better solution and bound. The bound is infinite if there is no solution."""
+    ) -> bool:
+        """Report each better solution and bound. The bound is infinite if there is no solution.
+
+        Says whether the search came to its end.
+        """
         highs, form = self._highs, self.form
         integer: Ints = np.flatnonzero(form.integer)
         kinds = np.full(len(integer), highspy.HighsVarType.kInteger)
         highs.changeColsIntegrality(len(integer), integer.astype(np.int32), kinds)
         if start is not None:
-            if not form.violation(start) <= _MIP_TOLERANCE:  # HiGHS would drop it without a word
+            if not form.violation(start) <= MIP_TOLERANCE:  # HiGHS would drop it without a word
                 raise RuntimeError("a fault in pickbound: a warm start does not fit its model")
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
@@ -317,7 +327,7 @@ class Mip(_Loaded):
 
         def bounded(scaled: float) -> None:
             if math.isfinite(scaled):
-                on_bound((scaled - 5 * _MIP_TOLERANCE) / self._scale + form.offset)
+                on_bound((scaled - 5 * MIP_TOLERANCE) / self._scale + form.offset)
 
         guarded = self.clock.guarded
         highs.cbMipImprovingSolution.subscribe(guarded(lambda e: found(e.data_out.mip_solution)))
@@ -331,7 +341,12 @@ class Mip(_Loaded):
         info = highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
             found(highs.getSolution().col_value)
-        if status in _INFEASIBLE:
+        if status == _Status.kInfeasible or (status in _INFEASIBLE and form.floor > -math.inf):
             on_bound(math.inf)
+        elif status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+            raise InputError("has no lower bound, or the model no solution", "the objective")
         elif status in (_Status.kOptimal, *_STOPPED) and info.mip_node_count >= 0:
             bounded(info.mip_dual_bound)
+        elif status == _Status.kOptimal:  # no variable is whole
+            bounded(info.objective_function_value)
+        return status in (_Status.kOptimal, *_INFEASIBLE)

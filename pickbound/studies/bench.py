@@ -68,7 +68,7 @@ def bench(
     solutions
         Folders of your own solutions, each in a file named after its instance's.
     initial
-        A function or a folder that gives our methods their warm start.
+        A method, a function or a folder that gives our methods their warm start.
     jobs
         Local processes.
     scheduler
@@ -219,7 +219,8 @@ def _wanted(
     suits = {e.label: list(filter(e.takes, problems)) for e in entrants}
     for entrant in entrants:
         if not suits[entrant.label]:
-            find_method(problems[0], str(entrant.method))  # for its message
+            for name, _ in entrant.calls():
+                find_method(problems[0], name)  # for its message
         if isinstance(entrant.start, Folder):
             _check_solutions(entries, entrant.start, warm_start=entrant.method is not None)
     return {

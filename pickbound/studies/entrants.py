@@ -18,7 +18,7 @@ from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats import read_solution
 from pickbound.instances.formats.files import read_bytes
 from pickbound.instances.parameters import settle
-from pickbound.problems import find_method
+from pickbound.problems import find_method, names_a_method, parse_method, split_outside_brackets
 from pickbound.studies.fingerprint import fingerprint
 from pickbound.studies.user_code import module_name, travelling
 
@@ -122,11 +122,18 @@ class Entrant:
         if self.method is None:
             return True
         try:
-            method = find_method(problem, self.method)
+            methods = [(find_method(problem, name), params) for name, params in self.calls()]
         except InputError:
             return False
-        settle(method.parameters, self.params, f"method {method.name}")
+        for method, params in methods:
+            settle(method.parameters, params, f"method {method.name}")
         return True
+
+    def calls(self) -> list[tuple[str, dict[str, Any]]]:
+        """Its method with its parameters, and then the one that gives its start, if any."""
+        params = dict(self.params)
+        first = [parse_method(params.pop("initial"), "initial")] if "initial" in params else []
+        return [(str(self.method), params), *first]
 
     def files(self) -> dict[str, bytes]:
         """The content of the files that its parameters name."""
@@ -168,7 +175,7 @@ def _labelled(given: Any, split: bool) -> list[tuple[str, Any]]:
         if not isinstance(item, str):
             pairs.append(("", item))
             continue
-        for part in re.split(r",(?![^\[]*\])", item) if split else [item]:
+        for part in split_outside_brackets(item) if split else [item]:
             named = None if os.path.isdir(part) else re.fullmatch(r"([^=\[]+)=(.+)", part.strip())
             pairs.append((named[1], named[2]) if named else ("", part.strip()))
     return pairs
@@ -179,11 +186,12 @@ def _entrant(label: str, item: Any, initial: Own | None) -> Entrant:
         return Entrant(
             label or (function := Function(item)).name, start=Function(item) if label else function
         )
-    if not isinstance(item, str) or not (match := re.fullmatch(r"([\w-]+)(?:\[(.*)\])?", item)):
+    if not isinstance(item, str) or not re.fullmatch(r"[\w-]+(\[.*\])?", item):
         raise InputError(
             f"expected NAME, NAME[PARAM=VALUE,...] or module:function, got {shown(item)}", "methods"
         )
-    pairs = [part.partition("=") for part in (match[2] or "").split(",") if part.strip()]
-    params = {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
+    name, params = parse_method(item, "methods")
     start = params.pop("initial", initial)
-    return Entrant(label or item, match[1], params, None if start is None else own(start))
+    if names_a_method(start) and not os.path.isdir(str(start)):
+        return Entrant(label or item, name, {**params, "initial": start})
+    return Entrant(label or item, name, params, None if start is None else own(start))

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pickbound.instance_sets.certificate import TOLERANCES
 from pickbound.instances.errors import InputError
@@ -15,6 +15,9 @@ from pickbound.instances.formats.csv_text import format_csv
 from pickbound.instances.formats.files import write_text
 from pickbound.runtime.result import relative_gap
 from pickbound.studies.store import CRASHES, Record, read_plan, read_runs
+
+if TYPE_CHECKING:
+    import pandas
 
 COLUMNS = (
     *("instance", "file", "problem", "class", "method", "seed", "status", "objective", "bound"),
@@ -41,6 +44,13 @@ class Study:
     rows: list[dict[str, Any]] = field(repr=False)
     contradictions: list[str]
     _plan: Record = field(repr=False)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row a run, with the columns of ``results.csv``. A missing number is NaN."""
+        import pandas
+
+        numbers = COLUMNS[COLUMNS.index("objective") : COLUMNS.index("message")]
+        return pandas.DataFrame(self.rows, columns=COLUMNS).astype(dict.fromkeys(numbers, float))
 
 
 def read_study(folder: str | PathLike[str]) -> Study:

@@ -149,7 +149,8 @@ def warm_and_cold(plan: Record, labels: list[str]) -> list[tuple[str, str]]:
         method = plan["methods"][label]
         params = dict(method["params"])
         warm = str(params.pop("warm_start", True)).lower() in ("true", "yes", "1")
-        return (method["method"], params), warm + 2 * (method["start"] is not None)
+        started = params.pop("initial", method["start"]) is not None
+        return (method["method"], params), warm + 2 * started
 
     ours = {label: parts(label) for label in labels if plan["methods"][label]["method"]}
     return [

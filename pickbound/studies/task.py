@@ -15,7 +15,7 @@ from pickbound.api import check, initial_solution, solve
 from pickbound.instances.base import Instance
 from pickbound.instances.errors import InputError
 from pickbound.instances.generators import generate
-from pickbound.problems import PROBLEMS, find_method
+from pickbound.problems import PROBLEMS, find_method, parse_method
 
 Outcome = dict[str, Any]
 
@@ -42,7 +42,10 @@ def failure(status: str, message: str, seconds: float | None = None) -> Outcome:
 def warm_up(problem: str, method: str | None) -> None:
     """Load libraries and kernels, so that the first run of a worker is not the slowest."""
     if method is not None:
-        if find_method(problem, method).proves and (problem, method) != ("routing", "dp"):
+        if find_method(problem, parse_method(method)[0]).proves and (problem, method) != (
+            "routing",
+            "dp",
+        ):
             import pyomo.environ  # noqa: F401
         with suppress(InputError):
             solve(generate(problem, **PROBLEMS[problem].warm_up), method, 0.3, iterations=2)
@@ -104,9 +107,10 @@ def _solved(task: Task, start: Any, spent: float) -> Outcome:
             )
         except InputError as error:
             return failure("refused", str(error))
+    said = result.reason or result.bound_source, *result.notes
     kept = {key: getattr(result, key) for key in ("status", "objective", "bound", "solution")}
     return kept | {
         "seconds": spent + result.seconds,
-        "message": result.reason or result.bound_source,
+        "message": "; ".join(filter(None, said)) or None,
         "trace": [[spent + seconds, *values] for seconds, *values in result.trace],
     }

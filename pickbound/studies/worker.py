@@ -84,6 +84,7 @@ def main() -> None:
         task = tasks.get()
         try:
             warm_up(task.instance.problem, task.method)
+            warm_up(task.instance.problem, task.params.get("initial"))
             if task.function is not None:
                 unpacked(task.function)  # its imports are off the clock too
             _send(replies, "started")

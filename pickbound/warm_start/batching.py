@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.bounds.batching.columns import Columns
 from pickbound.bounds.batching.exact_costs import ExactCosts
 from pickbound.bounds.batching.master import PartitionMaster
-from pickbound.bounds.batching.pricing import BatchPricer, pricer_for
+from pickbound.bounds.batching.pricing import MOST_ORDERS, BatchPricer, pricer_for
 from pickbound.bounds.batching.tree import PoolTree
 from pickbound.bounds.columns.root import Listing, Root, Rounds
 from pickbound.heuristics.batching.search import BatchSearch
+from pickbound.instances.base import Solution
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
@@ -23,7 +25,6 @@ from pickbound.warm_start.many_orders import ManyOrders
 from pickbound.warm_start.phases import Effort, improver
 
 _FEW_ORDERS, _SOME_ORDERS, _SMALL_BATCH = 30, 150, 7  # see `_quick_to_price`
-_MOST_ORDERS = 600  # for the exact LP
 _MOST_BATCHES_FOR_MIP = 60_000
 _LISTED_PER_SECOND = 50_000  # sorting a longer list would overrun the time limit
 _LISTING_BYTES = 600e6
@@ -55,19 +56,49 @@ def auto(instance: BatchingInstance, run: Run) -> None:
 
 def mip(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
     from pickbound.formulations import batching as model  # Pyomo is slow to import
-    from pickbound.warm_start.complete_model import solve_model
+    from pickbound.warm_start.complete_model import solve_model, start_of
 
     orders = Orders(instance)
     batches = model.feasible_batches(orders, _MOST_BATCHES_FOR_MIP)
-    if not batches:
+    if batches is not None or _quick_to_price(orders):
+        _start(orders, run)
+        improver(BatchSearch(orders, run) if warm_start else None, run)(_BEFORE_THE_MODEL)
+        costs, start = ExactCosts(orders, run.clock), start_of(run, warm_start)
+        if batches is not None:
+
+            def build() -> Any:
+                return model.partition_model(orders, batches, list(map(costs, batches)))
+
+            solve_model(model, build, run, start, len(batches))
+        elif not run.over:
+            _listed_within_the_gap(pricer_for(orders, costs), run, start)
+    if batches is None and not run.over:
+        run.note("the batches are too many for the Pyomo model, so mip fell back to cg")
         _by_columns(orders, run, warm_start)
-        return
-    _start(orders, run)
-    improver(BatchSearch(orders, run) if warm_start else None, run)(_BEFORE_THE_MODEL)
-    costs = ExactCosts(orders, run.clock)
-    solve_model(
-        model, lambda: model.partition_model(orders, batches, costs), run, warm_start, len(batches)
-    )
+
+
+def _listed_within_the_gap(pricer: BatchPricer, run: Run, start: Solution | None) -> None:
+    from pickbound.bounds.batching import full_model
+    from pickbound.warm_start.complete_model import solve_within_the_gap
+
+    def known() -> list[Batch]:
+        return [batch for each in (start, run.solution) if each for batch in orders.batches(each)]
+
+    def build(columns: Columns) -> Any:
+        columns += master.columns + pricer.columns(known())
+        return full_model.listed_model(orders, columns, root.cuts)
+
+    run.note("the batches are too many to list, so column generation chose those within the gap")
+    orders = pricer.orders
+    master = PartitionMaster.of(pricer, known(), run)
+    root = Root(master, pricer, run)
+    with run.clock.share(_ROOT_SHARE):
+        root.solve(exact=False)
+        root.cut(_CAPACITY_CUTS)
+        root.solve()
+    with run.clock.share(_TIGHTENING_SHARE):
+        root.cut(full_model.CUTS)
+    solve_within_the_gap(full_model, root, build, run, start)
 
 
 def column_generation(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
@@ -117,11 +148,15 @@ def _by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
             many.improve(_TURNS_BEFORE_THE_TREE)
         return [*search.pool.values(), *many.good_batches()]
 
-    if len(orders) <= _MOST_ORDERS:
+    if len(orders) <= MOST_ORDERS:
         improve(_FIRST_SEARCH)
         seeds = [*search.pool.values()][-_SEEDS_PER_ORDER * len(orders) :]
         _prove(orders, seeds, _ROOT_SHARE, search_again, run)
-    improver(search, run)(_LAST_SEARCH)
+    elif not warm_start:
+        run.note(
+            f"this floor has no LP for more than {MOST_ORDERS} orders, and a cold start no search"
+        )
+    improve(_LAST_SEARCH)
 
 
 def _quick_to_price(orders: Orders) -> bool:
@@ -135,7 +170,7 @@ def _quick_to_price(orders: Orders) -> bool:
 def _on_a_plan(needs: Needs, run: Run, warm_start: bool) -> None:
     """The smooth LP; then the exact one, if that can add something; and dives for the time left."""
     orders = needs.orders
-    many, fits = ManyOrders(needs, run, warm_start), len(orders) <= _MOST_ORDERS
+    many, fits = ManyOrders(needs, run, warm_start), len(orders) <= MOST_ORDERS
     many.relax()
     if not run.delegate(many.beside):
         many.dive()
@@ -185,9 +220,7 @@ def _root_and_trees(
 ) -> None:
     assert run.solution is not None
     orders, known = pricer.orders, run.bound
-    singles = pricer.columns([(order,) for order in range(len(orders))])
-    master = PartitionMaster(orders, singles, pricer.by_entries, run)
-    master.append(pricer.columns(seeds + orders.batches(run.solution)))
+    master = PartitionMaster.of(pricer, seeds + orders.batches(run.solution), run)
     root = Root(master, pricer, run, master.offer_if_whole)
 
     def close(plan: Listing, extra: list[Batch]) -> None:

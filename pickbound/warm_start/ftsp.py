@@ -14,7 +14,7 @@ from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.runtime.grid import tour_step
 from pickbound.runtime.run import Run
-from pickbound.warm_start.phases import Patience, improver, prove_by_cuts
+from pickbound.warm_start.phases import FLOOR_GAVE_UP, Patience, improver, prove_by_cuts
 
 _MOST_LINES_FOR_AUTO = 2
 _MOST_FOR_THE_TOUR_MODEL = 30
@@ -48,6 +48,8 @@ def mip(instance: FtspInstance, run: Run, warm_start: bool, model: str) -> None:
         return
     if floor is not None:  # it gives up beside prohibitive corridors
         prove_by_cuts(lambda: _floor_proof(floor, cover, run), improve, run, _PATIENCE)
+        if not run.over:
+            run.note(FLOOR_GAVE_UP)
     prove_by_cuts(lambda: TourProof(FamilyProblem(cover, run)), improve, run, _PATIENCE)
 
 

@@ -4,32 +4,38 @@ import math
 from contextlib import suppress
 from functools import partial
 from itertools import count
+from typing import Any
 
 import numpy as np
 
 from pickbound.arrays.mprrp import Fleet
-from pickbound.bounds.columns.root import Listing, Root, Rounds
+from pickbound.bounds.columns.root import Listing, Root
+from pickbound.bounds.mprrp import full_model
 from pickbound.bounds.mprrp.master import TripMaster
 from pickbound.bounds.mprrp.mending import Mender, is_large
 from pickbound.bounds.mprrp.pool import Pool
 from pickbound.bounds.mprrp.pricing import TripPricer, can_be_priced, trips_are_long
 from pickbound.bounds.mprrp.rest import Rest
 from pickbound.bounds.mprrp.tree import TripTree
-from pickbound.formulations.mprrp import compact
+from pickbound.formulations.mprrp import compact, flow
+from pickbound.formulations.mprrp.trips import all_trips
 from pickbound.heuristics.mprrp.search import TripSearch
+from pickbound.instances.base import Solution
 from pickbound.instances.mprrp import MprrpInstance
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.grid import round_up
-from pickbound.runtime.run import Run
-from pickbound.warm_start.complete_model import solve_model
+from pickbound.runtime.run import HIGHS_LP, Run, Source
+from pickbound.warm_start.complete_model import solve_model, solve_within_the_gap, start_of
 from pickbound.warm_start.phases import Effort, improver
 
-_MOST_FOR_COMPACT = 200_000  # variables
+_MOST_VARIABLES, _MOST_TRIPS = 200_000, 20_000  # for a whole model
+_BEFORE_THE_MODEL = Effort(patience=20, share=0.2)
+_BRANCHING = Source("branching on the trips within the gap", "trips", HIGHS_LP)
 _SEEDS = 2000  # trips of the search
 
 # The phases of `auto`, in order.
 _FIRST_SEARCH = Effort(patience=5, share=0.05)
-_ROOT_SHARE, _CUTS = 0.6, Rounds(most=25, tailing_off=0.003)
+_ROOT_SHARE = 0.6
 _SHORT_LIST = Listing(most=100_000, listing_share=0.15, share=0.4, widening=True)
 _LONG_LIST = Listing(most=1_000_000, listing_share=0.35, share=1.0, widening=True)
 _ONLY_LIST = Listing(most=300_000, listing_share=0.15, share=1.0, widening=True)
@@ -45,17 +51,64 @@ def auto(instance: MprrpInstance, run: Run) -> None:
 
 def column_generation(instance: MprrpInstance, run: Run, warm_start: bool) -> None:
     fleet = _start(instance, run)
-    _solve(fleet, run, warm_start, by_trips=not run.closed and can_be_priced(fleet))
+    search = TripSearch(fleet, run)
+    improve = improver(search if warm_start else None, run)
+    improve(_FIRST_SEARCH)
+    with suppress(OutOfTime):
+        if not run.over and can_be_priced(fleet):
+            _by_trips(fleet, search, run)
+        elif not run.over and not _whole(fleet, "trips", run, start_of(run, warm_start)):
+            _whole(fleet, "flow", run, start_of(run, warm_start))
+    improve(_LAST_SEARCH)
 
 
-def mip(instance: MprrpInstance, run: Run, warm_start: bool) -> None:
+def mip(instance: MprrpInstance, run: Run, warm_start: bool, formulation: str) -> None:
     fleet = _start(instance, run)
-    _solve(
-        fleet,
-        run,
-        warm_start,
-        by_trips=compact.size_of(fleet) > _MOST_FOR_COMPACT and can_be_priced(fleet),
-    )
+    improver(TripSearch(fleet, run) if warm_start else None, run)(_BEFORE_THE_MODEL)
+    start = start_of(run, warm_start)
+    if run.over or _whole(fleet, formulation, run, start):
+        return
+    if formulation == "trips" and can_be_priced(fleet) and not is_large(fleet):
+        run.note("the trips are too many to list, so column generation chose those within the gap")
+        _listed_within_the_gap(fleet, run, start)
+    if not run.over:
+        run.note(f"the {formulation} model is too large, so mip fell back to cg")
+        column_generation(instance, run, warm_start)
+
+
+def _whole(fleet: Fleet, formulation: str, run: Run, start: Solution | None) -> bool:
+    """Says whether the model is small enough."""
+    if formulation == "trips":
+        if (trips := all_trips(fleet, _MOST_TRIPS)) is not None:
+            build = partial(full_model.whole_model, fleet, trips)
+            solve_model(full_model, build, run, start, len(trips))
+        return trips is not None
+    module = flow if formulation == "flow" else compact
+    if (size := module.size_of(fleet)) <= _MOST_VARIABLES:
+        solve_model(module, partial(module.build, fleet.instance), run, start, size)
+    return size <= _MOST_VARIABLES
+
+
+def _listed_within_the_gap(fleet: Fleet, run: Run, start: Solution | None) -> None:
+    def known() -> Pool:
+        solutions = filter(None, (start, run.solution))
+        return Pool.of_trips(fleet, [trip for each in solutions for trip in fleet.trips(each)])
+
+    def build(pool: Pool) -> Any:
+        return full_model.listed_model(master, pool.plus(master.trips).plus(known()), root.cuts)
+
+    master = TripMaster(fleet, run)
+    master.add(known())
+    root = _root(master, run)
+    solve_within_the_gap(full_model, root, build, run, start)
+
+
+def _root(master: TripMaster, run: Run) -> Root:
+    root = Root(master, TripPricer(master), run)
+    with run.clock.share(_ROOT_SHARE):
+        root.solve()
+        root.cut(full_model.CUTS)
+    return root
 
 
 def _start(instance: MprrpInstance, run: Run) -> Fleet:
@@ -78,26 +131,11 @@ def _start(instance: MprrpInstance, run: Run) -> Fleet:
     return fleet
 
 
-def _solve(fleet: Fleet, run: Run, warm_start: bool, by_trips: bool) -> None:
-    search = TripSearch(fleet, run)
-    improve = improver(search if warm_start else None, run)
-    improve(_FIRST_SEARCH)
-    with suppress(OutOfTime):
-        if by_trips and not run.over:
-            _by_trips(fleet, search, run)
-        elif (size := compact.size_of(fleet)) <= _MOST_FOR_COMPACT:
-            solve_model(compact, lambda: compact.build(fleet.instance), run, warm_start, size)
-    improver(search, run)(_LAST_SEARCH)
-
-
 def _by_trips(fleet: Fleet, search: TripSearch, run: Run) -> None:
     assert run.solution is not None
     master = TripMaster(fleet, run)
     master.add(Pool.of_trips(fleet, fleet.trips(run.solution) + [*search.pool][-_SEEDS:]))
-    root = Root(master, TripPricer(master), run)
-    with run.clock.share(_ROOT_SHARE):
-        root.solve()
-        root.cut(_CUTS)
+    root = _root(master, run)
 
     if is_large(fleet):  # no list covers its gap
         root.close(_ONLY_LIST, partial(_branch, master, run, _FAILURES_ON_LONG))
@@ -117,7 +155,7 @@ def _branch(
     nodes = _NODES_PER_FAILURE if others_cost < math.inf else _NODES_IF_ALL_ARE_LISTED
     for turn in count():
         tree.search(1 + failures * nodes if tree.bound < others_cost else 0)
-        run.prove_for_better(min(tree.bound, others_cost), "branching on the trips within the gap")
+        run.prove_for_better(min(tree.bound, others_cost), _BRANCHING)
         if run.over or tree.exhausted or (others_cost < math.inf and failures >= most_failures):
             return
         anew = turn == 0 or (failures % _ANEW == _ANEW - 1 and not is_large(fleet))

@@ -17,6 +17,8 @@ class Effort(NamedTuple):
 
 Improve = Callable[[Effort], None]
 
+FLOOR_GAVE_UP = "the floor model did not settle it, so the tour model took over"
+
 _FIRST_SEARCH_SHARE, _ROOT_SHARE, _SECOND_SEARCH_SHARE = 0.15, 0.7, 0.3
 
 
@@ -63,4 +65,6 @@ def prove_by_cuts(
         improve(Effort(patience.after_root, _SECOND_SEARCH_SHARE))
         if not run.over:
             proof.tree()
-    improve(Effort(patience.last, share=1.0))  # only if the tree was too large to build
+    if not run.over:
+        run.note("the model was too large to search to the end in the time left")
+        improve(Effort(patience.last, share=1.0))

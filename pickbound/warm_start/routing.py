@@ -12,7 +12,15 @@ from pickbound.runtime.grid import tour_step
 from pickbound.runtime.run import Run
 from pickbound.tours import held_karp
 from pickbound.tours.aisles import MOST_LINES, AisleTour
-from pickbound.warm_start.phases import Effort, Improve, Patience, Proof, improver, prove_by_cuts
+from pickbound.warm_start.phases import (
+    FLOOR_GAVE_UP,
+    Effort,
+    Improve,
+    Patience,
+    Proof,
+    improver,
+    prove_by_cuts,
+)
 
 _MOST_FOR_HELD_KARP = 14  # nodes
 _MOST_FOR_THE_TOUR_MODEL = 100
@@ -106,16 +114,18 @@ def _by_cuts(stops: Stops, run: Run, warm_start: bool, floor: Floor | None = Non
     improve = _improver(stops, run, warm_start)
     if floor is not None:
         prove_by_cuts(on_the_floor, improve, run, _PATIENCE._replace(after_root=_PATIENCE.first))
+        if not run.over:
+            run.note(FLOOR_GAVE_UP)
     prove_by_cuts(make_proof, improve, run, _PATIENCE)
 
 
 def _by_flow(instance: RoutingInstance, stops: Stops, run: Run, warm_start: bool) -> None:
     from pickbound.formulations import routing
-    from pickbound.warm_start.complete_model import MOST_VARIABLES, solve_model
+    from pickbound.warm_start.complete_model import MOST_VARIABLES, solve_model, start_of
 
     if (size := 2 * len(instance.stops) ** 2) > MOST_VARIABLES:
         raise InputError(
             f"the flow model would have {size:,} variables; use cuts", "parameter subtours"
         )
     _improver(stops, run, warm_start)(_BEFORE_THE_FLOW_MODEL)
-    solve_model(routing, lambda: routing.build(instance), run, warm_start, size)
+    solve_model(routing, lambda: routing.build(instance), run, start_of(run, warm_start), size)

@@ -1,29 +1,65 @@
 """The public model of batching, whose costs are tours that must first be proven shortest."""
 
+import numpy as np
 import pyomo.environ as pyo
 
 from pickbound.arrays.batching.orders import Orders
+from pickbound.bounds.batching.columns import Columns, Cuts, cut_coefficients
 from pickbound.bounds.batching.exact_costs import ExactCosts
+from pickbound.bounds.batching.master import PartitionMaster
+from pickbound.bounds.batching.pricing import MOST_ORDERS, pricer_for
+from pickbound.bounds.columns.root import Root, Rounds, run_below
 from pickbound.formulations.batching import (
+    add_cuts,
     feasible_batches,
     get_solution,
+    legend,
     partition_model,
     set_solution,
 )
+from pickbound.formulations.size import TooManyToList
 from pickbound.instances.batching import BatchingInstance
 from pickbound.instances.errors import InputError
-from pickbound.runtime.clock import Clock
+from pickbound.runtime.clock import Clock, OutOfTime
 
-__all__ = ["build", "get_solution", "set_solution"]
+__all__ = ["build", "get_solution", "legend", "set_solution"]
 
 MOST_BATCHES = 200_000
+CUTS = Rounds(most=30, tailing_off=0.015, deep=True)
+_ROOT_SHARE = 0.6
 
 
-def build(instance: BatchingInstance) -> pyo.ConcreteModel:
+def build(instance: BatchingInstance, below: float | None = None) -> pyo.ConcreteModel:
     orders = Orders(instance)
-    batches = feasible_batches(orders, MOST_BATCHES)
-    if batches is None:
+    whole = below is None or not len(orders)
+    if whole and (batches := feasible_batches(orders, MOST_BATCHES)) is not None:
+        return partition_model(orders, batches, list(map(ExactCosts(orders, Clock(None)), batches)))
+    if len(orders) > MOST_ORDERS:
         raise InputError(
-            f"more than {MOST_BATCHES:,} batches are feasible, too many to list", "orders"
+            f"the batches of more than {MOST_ORDERS} orders are too many to list", "orders"
         )
-    return partition_model(orders, batches, ExactCosts(orders, Clock(None)))
+    if below is None:
+        raise TooManyToList(f"more than {MOST_BATCHES:,} batches are feasible, too many to list")
+    run = run_below(instance, below)
+    try:
+        with run.clock.running():
+            pricer = pricer_for(orders, ExactCosts(orders, run.clock))
+            master = PartitionMaster.of(pricer, orders.first_come_first_served(), run)
+            root = Root(master, pricer, run)
+            with run.clock.share(_ROOT_SHARE):
+                root.solve()
+                root.cut(CUTS)
+            columns = root.all_within(MOST_BATCHES, "batches")
+    except OutOfTime:
+        raise InputError("the batches within that cost take too long to find", "below") from None
+    # With each order alone there is always a solution, if a dear one.
+    return listed_model(orders, columns + master.columns[: len(orders)], root.cuts)
+
+
+def listed_model(orders: Orders, columns: Columns, cuts: Cuts) -> pyo.ConcreteModel:
+    """Of columns with the same orders, the cheapest is kept."""
+    columns = columns[np.argsort(columns.costs, kind="stable")]
+    columns = columns[np.unique(np.sort(columns.members, axis=1), axis=0, return_index=True)[1]]
+    model = partition_model(orders, columns.batches(), columns.costs.tolist())
+    add_cuts(model, cuts.lower, cut_coefficients(columns.members, cuts, False).T > 0, cuts.upper)
+    return model

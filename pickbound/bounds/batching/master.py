@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from pickbound.arrays.batching.orders import Orders
+from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.bounds.batching.columns import (
     Columns,
     Cuts,
     Prices,
     cut_coefficients,
 )
+from pickbound.bounds.batching.pricing import BatchPricer
 from pickbound.bounds.batching.separation import capacity_cuts, subset_row_cuts
 from pickbound.runtime.kernels import Flags, Floats
 from pickbound.runtime.run import Run
@@ -21,6 +22,8 @@ _CAPACITY_CUTS, _CAPACITY_CUTS_ON_PATHS, _SUBSET_ROW_CUTS = 3, 30, 40  # in a ro
 class PartitionMaster:
     """The first columns are one for each order alone. They obey every cut."""
 
+    model = "partition"
+
     def __init__(self, orders: Orders, singles: Columns, by_entries: bool, run: Run) -> None:
         self.orders, self.by_entries, self._run = len(singles), by_entries, run
         self.numbered, self._least_totals = orders, np.sort(orders.cheapest_batches).cumsum()
@@ -28,6 +31,13 @@ class PartitionMaster:
         self.lp.add_rows(np.ones(self.orders), np.ones(self.orders), np.zeros((self.orders, 0)))
         self.columns, self.cuts = singles[:0], Cuts.none(self.orders)
         self.append(singles)
+
+    @classmethod
+    def of(cls, pricer: BatchPricer, seeds: list[Batch], run: Run) -> "PartitionMaster":
+        singles = pricer.columns([(order,) for order in range(len(pricer.orders))])
+        master = cls(pricer.orders, singles, pricer.by_entries, run)
+        master.append(pricer.columns(seeds))
+        return master
 
     def _matrix(self, columns: Columns) -> Floats:
         in_cuts = cut_coefficients(columns.members, self.cuts, self.by_entries)

@@ -23,6 +23,7 @@ from pickbound.runtime.kernels import Floats, Ints
 
 ExactCost = Callable[[Batch], float]
 
+MOST_ORDERS = 600
 _MOST_ROUTED = 5000  # batches whose tours must be proven one by one
 
 

@@ -16,7 +16,7 @@ from pickbound.bounds.batching.master import PartitionMaster
 from pickbound.bounds.batching.separation import subset_row_cuts
 from pickbound.bounds.columns.generation import Priced, Relaxed, generate_columns
 from pickbound.runtime.kernels import Floats, Ints
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import HIGHS_LP, Run, Source
 from pickbound.solvers.highs import LpPoint
 
 _COLUMNS_PER_ROUND = 200
@@ -24,7 +24,7 @@ _CANDIDATES = 6
 _CAPACITY_CUTS = 10  # in a round
 _TAILING_OFF = 0.03
 _MOST_CUTS_PER_ORDER = 3
-_SOURCE = "branching on the batches within the gap"
+_SOURCE = Source("branching on the batches within the gap", "partition", HIGHS_LP)
 _FRACTIONAL = 1e-6
 
 

@@ -15,9 +15,9 @@ from pickbound.bounds.batching.order_search import MET, VISITED, WAITING, Tree, 
 from pickbound.bounds.batching.relaxation import Relaxation
 from pickbound.bounds.columns.smooth import Duals
 from pickbound.runtime.kernels import Floats, Ints
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import Run, Source
 
-_SOURCE = "column generation"
+_SOURCE = Source("column generation", "partition")
 _ROUNDING = 1e-11  # of the sums of duals in the search
 
 _FIRST_DISCOUNT = 0.7

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from pickbound.bounds.audit import check_reduced_costs
 from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import Run, Source
 from pickbound.solvers.highs import GrowingLp, LpPoint
 
 _SMOOTHING = 0.7
@@ -21,6 +21,8 @@ class Priced(NamedTuple):
 
 class Master(Protocol):
     lp: GrowingLp
+    model: str
+    """What a result calls it."""
     cuts: Any
     """Replaced whenever it changes, so that it can be kept with duals."""
 
@@ -60,7 +62,7 @@ def generate_columns(
     master: Master,
     pricer: Pricer,
     run: Run,
-    source: str | None,
+    source: Source | None,
     smooth: bool = True,
     quick: bool = False,
 ) -> Relaxed:

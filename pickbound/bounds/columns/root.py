@@ -5,14 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
-from pickbound.bounds.columns.generation import Master, Priced, generate_columns
-from pickbound.runtime.clock import OutOfTime
-from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
+import numpy as np
 
-_SOURCE = "column generation"
+from pickbound.bounds.columns.generation import Master, Priced, generate_columns
+from pickbound.instances.base import Instance
+from pickbound.instances.errors import InputError
+from pickbound.runtime.clock import Clock, OutOfTime
+from pickbound.runtime.kernels import Floats
+from pickbound.runtime.run import HIGHS_LP, Run, Source
+
 _PRICINGS_PER_ROUND = 4  # exact ones, for which there must be time
 _FIRST_PART, _LEAST_WIDENING, _MOST_WIDENING = 1 / 100, 1.2, 2.5
+_SECONDS_FOR_A_LIST = 180
 _GROWTH = 5  # a list grows about as this power of its limit
 
 
@@ -73,7 +77,8 @@ class Root:
         return Priced(columns, reduced, min(complete_below, reduced.min(initial=0.0)))
 
     def solve(self, exact: bool = True) -> None:
-        last = generate_columns(self.master, self, self._run, _SOURCE, quick=not exact)
+        source = Source("column generation", self.master.model, HIGHS_LP)
+        last = generate_columns(self.master, self, self._run, source, quick=not exact)
         if last.bound > self.bound:
             self.bound, self.cuts, self.duals = last.bound, self.master.cuts, last.duals
         self._point = last.point
@@ -130,3 +135,26 @@ class Root:
             best = max(best, found, key=lambda each: each.complete_below)
         self._listed_below = best.complete_below
         return best
+
+    def all_within(self, most: int, what: str) -> Any:
+        """The columns of every solution that costs no more than the run's objective."""
+        run, gap = self._run, self._run.objective - self.bound
+        if self.bound >= run.cutoff:
+            raise InputError("no solution costs so little", "below")
+        found = self._list(2 * most, gap) if self.bound > -math.inf else None
+        if found is None or (found.complete_below < gap and run.clock.expired):
+            raise InputError(f"the {what} within that cost take too long to find", "below")
+        if found.complete_below < gap or len(found.reduced_costs) > most:
+            reach = min([found.complete_below, *np.sort(found.reduced_costs)[most : most + 1]])
+            cause = f"more than {most:,} {what} are within that cost, too many to list"
+            raise InputError(
+                f"{cause}; up to about {self.bound + reach:.7g} there are fewer", "below"
+            )
+        return found.columns
+
+
+def run_below(instance: Instance, cost: float) -> Run:
+    """A run that takes the cost for its best solution's, a hair raised so that ties are kept."""
+    run = Run(instance, Clock(_SECONDS_FOR_A_LIST))
+    run.objective = cost * (1 + 1e-9) + 1e-12
+    return run

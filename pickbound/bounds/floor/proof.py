@@ -11,7 +11,7 @@ from pickbound.bounds.floor.cuts import FloorCuts
 from pickbound.formulations.tour.floor_model import floor_model
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import HIGHS_LP, Run, Source
 from pickbound.solvers.highs import Lp
 from pickbound.solvers.linear_form import LinearForm
 from pickbound.solvers.rows import Row
@@ -47,10 +47,12 @@ class FloorProof:
         self._tree = BranchAndCut(Lp(form, run.clock), self, run, priority, _PACE)
 
     def root(self) -> None:
-        self._tree.root("the LP of the floor model")
+        self._tree.root(Source("the LP of the floor model", "floor", HIGHS_LP))
 
     def tree(self) -> None:
-        self._tree.search(self._run.bound, "branch and cut on the floor model")
+        self._tree.search(
+            self._run.bound, Source("branch and cut on the floor model", "floor", HIGHS_LP)
+        )
 
     def separate(self, x: Floats) -> list[Row]:
         return self._cuts.broken_by(x) or self._lacking(x)

@@ -11,7 +11,7 @@ from pickbound.formulations.ftsp.network_model import network_for, network_model
 from pickbound.formulations.ftsp.network_values import shortest_solution, visited_nodes
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import HIGHS_LP, Run, Source
 from pickbound.solvers.highs import Lp
 from pickbound.solvers.linear_form import LinearForm
 from pickbound.solvers.rows import Row
@@ -33,14 +33,18 @@ class NetworkProof:
         self._lp = Lp(LinearForm(self._model, run.clock), run.clock)
 
     def root(self) -> None:
-        self._run.prove_for_better(self._lp.solve().bound, "the LP of the network model")
+        self._run.prove_for_better(
+            self._lp.solve().bound, Source("the LP of the network model", "network", HIGHS_LP)
+        )
 
     def tree(self) -> None:
         form = self._lp.form
         priority = np.ones(len(form.cost))
         priority[form.columns(self._model.reaches.values())] = 3
         tree = BranchAndCut(self._lp, self, self._run, priority)
-        tree.search(self._run.bound, "branch and bound on the network model")
+        tree.search(
+            self._run.bound, Source("branch and bound on the network model", "network", HIGHS_LP)
+        )
 
     def separate(self, x: Floats) -> list[Row]:
         """A walk that holds too little must visit another node of that family."""

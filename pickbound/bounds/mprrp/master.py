@@ -31,6 +31,8 @@ class TripMaster:
     Demand may be exceeded, since leaving a unit behind never costs more.
     """
 
+    model = "trips"
+
     def __init__(self, fleet: Fleet, run: Run) -> None:
         self.fleet, self._run = fleet, run
         self.trips, self._known = Pool.of_trips(fleet, []), set[bytes]()
@@ -39,7 +41,7 @@ class TripMaster:
         self.first_cell_row = len(fleet.products)
         self.first_kind_row = self.first_cell_row + cells
         self.first_cut_row = self.first_kind_row + kinds
-        self._most_trips = sum(map(fleet.most_trips, fleet.kinds))
+        self.most_trips = sum(map(fleet.most_trips, fleet.kinds))
         self.lp = GrowingLp(run.objective, run.clock)
         lower = np.concatenate([fleet.demand, np.full(cells + kinds, -np.inf)])
         upper = np.concatenate([np.full(len(fleet.demand), np.inf), fleet.stock, fleet.counts])
@@ -153,4 +155,4 @@ class TripMaster:
     def lagrangian_bound(self, duals: Floats, least: float) -> float:
         """Some optimal solution has at most `most_trips` trips, and no more waits."""
         waits = (self.fleet.wait + duals[self.first_kind_row : self.first_cut_row]).min()
-        return self.lp.dual_value(duals) + self._most_trips * (min(least, 0.0) + min(waits, 0.0))
+        return self.lp.dual_value(duals) + self.most_trips * (min(least, 0.0) + min(waits, 0.0))

@@ -23,6 +23,8 @@ class NodeMaster:
     at a cost that no better solution could pay. Bounds speak of solutions without stand-ins.
     """
 
+    model = "trips"
+
     stages = 1
 
     def __init__(self, rest: Rest, allowed: Ints, run: Run) -> None:

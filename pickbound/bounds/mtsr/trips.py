@@ -28,7 +28,7 @@ from pickbound.arrays.mtsr.site import (
 from pickbound.bounds.columns.generation import Priced, generate_columns
 from pickbound.bounds.columns.walks import Course, Memory, best_walks
 from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import HIGHS_LP, Run, Source
 from pickbound.solvers.highs import GrowingLp, LpPoint
 
 _END = -1  # the hub of a robot that is done
@@ -58,6 +58,8 @@ class Hubs:
 
 class TripMaster:
     """Rows are the tasks, each done at least once, and the hubs, each left as often as reached."""
+
+    model = "trips"
 
     def __init__(self, site: Site, run: Run) -> None:
         self.site, self.hubs, self._floor = site, Hubs(site), max(run.bound, 0.0)
@@ -189,4 +191,5 @@ def bound_by_trips(site: Site, run: Run) -> None:
     loads = math.comb(min(site.capacity, site.totes) + 2, 2)
     if site.totes and not run.over and loads * (2 * site.totes) ** 2 <= _MOST_LEGS:
         master = TripMaster(shortened(site), run)
-        generate_columns(master, TripPricer(master), run, "the flow of the robots' trips")
+        source = Source("the flow of the robots' trips", master.model, HIGHS_LP)
+        generate_columns(master, TripPricer(master), run, source)

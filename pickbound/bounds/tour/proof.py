@@ -12,9 +12,10 @@ from pickbound.bounds.tour.relaxation import TourRelaxation
 from pickbound.formulations.tour.edges import Edges
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.kernels import Floats
+from pickbound.runtime.run import HIGHS_LP, Source
 from pickbound.solvers.highs import LpSolution
 
-_LP = "the LP with cuts"
+_LP = Source("the LP with cuts", "tour", HIGHS_LP)
 _FIRST_NEIGHBOURS = 8
 _NEW_EDGES_PER_NODE = 5
 _VISIT_PRIORITY = 10.0  # how much rather to branch on a visit than on an edge
@@ -87,7 +88,7 @@ class TourProof:
             priority = np.ones(len(relaxation.lp.lower))
             priority[len(edges.tail) :] = _VISIT_PRIORITY
             tree = BranchAndCut(relaxation.lp, relaxation, run, priority)
-            tree.search(self._bound, "branch and cut")
+            tree.search(self._bound, _LP._replace(text="branch and cut"))
 
     def _with_best_tour(self, edges: Edges) -> Edges:
         cycle = self._problem.feasible_cycle()

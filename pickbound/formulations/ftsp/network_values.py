@@ -17,6 +17,7 @@ from pickbound.formulations.ftsp.network_model import (
     gains,
     network_model,
 )
+from pickbound.formulations.legends import Legend
 from pickbound.instances.base import Solution
 from pickbound.instances.errors import InputError
 from pickbound.instances.ftsp import FtspInstance
@@ -33,6 +34,29 @@ _SAME = 1e-6
 def build(instance: FtspInstance) -> pyo.ConcreteModel:
     """No location is removed, since a user's own constraints might need it."""
     return network_model(Cover(instance, reduce=False))
+
+
+def legend(model: Any, _: FtspInstance) -> Legend:
+    """Aisles are numbered from the left, among those in use. An arc is a move of the sweep."""
+
+    def piece(k: int) -> dict[str, Any]:
+        own = model.network.pieces[k]
+        return {"aisle": own.aisle, "locations": [model.location[node] for node in own.nodes]}
+
+    def arc(k: int) -> dict[str, Any]:
+        own = model.network.arcs[k]
+        return {**(piece(own.piece) if own.piece >= 0 else {}), "length": own.length}
+
+    return {
+        **dict.fromkeys(("from_front", "from_back"), lambda i: {"location": model.location[i]}),
+        "passes": piece,
+        "arc": arc,
+        "reaches": lambda aisle: {"aisle": aisle},
+        "beyond": lambda f, aisle: {
+            "aisle": aisle,
+            "locations": [model.location[node] for node in model.families[f].nodes],
+        },
+    }
 
 
 def visited_nodes(model: Any) -> list[int]:

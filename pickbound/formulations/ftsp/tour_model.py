@@ -43,7 +43,7 @@ def build(instance: FtspInstance) -> pyo.ConcreteModel:
     return m
 
 
-set_solution = routing.set_solution
+legend, set_solution = routing.legend, routing.set_solution
 
 
 def get_solution(model: pyo.ConcreteModel, instance: FtspInstance) -> Solution:

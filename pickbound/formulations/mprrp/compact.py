@@ -7,6 +7,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from pickbound.arrays.mprrp import Fleet, Trip
+from pickbound.formulations.legends import Legend
+from pickbound.formulations.mprrp.fleet_rows import fleet_legend
 from pickbound.formulations.size import check_size
 from pickbound.formulations.tour.edges import cycle_of
 from pickbound.formulations.tour.model import add_nothing
@@ -131,6 +133,19 @@ def _add_routes(m: Any) -> None:
     @m.Constraint(m.tours, m.arcs)
     def tokens_only_where_driven(m: Any, t: int, i: int, j: int) -> Any:
         return m.tokens[t, i, j] <= stops * m.x[t, i, j] if j else pyo.Constraint.Skip
+
+
+def legend(model: Any, _: MprrpInstance) -> Legend:
+    def tour(t: int) -> dict[str, Any]:
+        return {"tour": t, "robots": model.fleet.robots_of[model.kind[t]]}
+
+    def leg(t: int, i: int, j: int) -> dict[str, Any]:
+        return {**tour(t), "from": model.location[i], "to": model.location[j]}
+
+    def stop(t: int, i: int) -> dict[str, Any]:
+        return {**tour(t), "location": model.location[i]}
+
+    return {"x": leg, "tokens": leg, "visit": stop, "take": stop, **fleet_legend(model)}
 
 
 def set_solution(model: Any, _: MprrpInstance, solution: Solution) -> None:

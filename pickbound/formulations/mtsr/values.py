@@ -1,4 +1,4 @@
-"""The public model, and a schedule into and out of its variables."""
+"""A schedule into and out of the variables of a full model."""
 
 from itertools import combinations
 
@@ -7,32 +7,20 @@ import pyomo.environ as pyo
 from pickbound.arrays.mtsr.site import RIDE, STEPS, Site, orders_of, site_of
 from pickbound.arrays.mtsr.timetable import Timetable, solution_of, timetable_of
 from pickbound.formulations.mtsr.arcs import is_pickup
-from pickbound.formulations.mtsr.model import arcs_model, variables
 from pickbound.formulations.mtsr.reading import get_timetable
 from pickbound.formulations.mtsr.retiming import queues, retimed
-from pickbound.formulations.mtsr.windows import Windows, safe_horizon
-from pickbound.formulations.size import check_size
 from pickbound.instances.base import Solution, judge
 from pickbound.instances.errors import InputError
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.instances.schedule_rules import Leeway
-
-_MOST_VARIABLES = 500_000
-
-
-def build(instance: MtsrInstance) -> pyo.ConcreteModel:
-    site = site_of(instance)
-    check_size(variables(site), _MOST_VARIABLES)
-    windows = Windows(site, safe_horizon(site))
-    if windows.empty:
-        raise InputError("the instance is infeasible: no robot reaches a tote by its latest time")
-    return arcs_model(site, windows)
 
 
 def set_solution(model: pyo.ConcreteModel, instance: MtsrInstance, solution: Solution) -> None:
     """Waits that no rule asks for are left out, since they might pass the model's horizon."""
     site = site_of(instance)
     table = timetable_of(instance, tidied(instance, site, solution))
+    if max(table.start, default=0) > model.makespan.ub * (1 + 1e-9):
+        raise InputError(f"the schedule ends after the model's horizon of {model.makespan.ub:.10g}")
     set_timetable(model, site, table, 1.0, instance._leeway)
 
 

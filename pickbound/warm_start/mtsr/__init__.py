@@ -2,15 +2,25 @@
 
 import math
 
-from pickbound.arrays.mtsr.site import RETRIEVE, STEPS, Site, robots_are_scarce, site_of, time_step
+from pickbound.arrays.mtsr.site import (
+    RETRIEVE,
+    STEPS,
+    Site,
+    only,
+    robots_are_scarce,
+    site_of,
+    time_step,
+)
 from pickbound.bounds.mtsr import workload
 from pickbound.bounds.mtsr.trips import bound_by_trips
 from pickbound.heuristics.mtsr.search import Search, improve_for, started
+from pickbound.heuristics.mtsr.staged import longest_first
 from pickbound.instances.errors import shown
 from pickbound.instances.mtsr import MtsrInstance
+from pickbound.runtime.grid import round_up
 from pickbound.runtime.run import Run
 from pickbound.warm_start.mtsr.ladder import Ladder
-from pickbound.warm_start.mtsr.solving import solve_whole
+from pickbound.warm_start.mtsr.solving import fits, relax, solve_whole
 
 _FIRST_EFFORT, _MIP_EFFORT, _LONG_EFFORT = 30, 100, 400
 
@@ -43,7 +53,7 @@ def auto(instance: MtsrInstance, run: Run) -> None:
         improve_for(instance, search, run, _LONG_EFFORT)
     ladder.climb()
     ladder.finish()
-    solve_whole(instance, site, run, "arcs", warm_start=True)
+    solve_whole(instance, site, run, "arcs", run.solution)
     improve_for(instance, search, run, _LONG_EFFORT)  # if no model fits the time that is left
 
 
@@ -55,12 +65,37 @@ def _search_to_the_end(instance: MtsrInstance, search: Search, run: Run) -> None
 
 def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) -> None:
     site = _with_plain_bounds(instance, run)
+    if not run.over and not fits(site, run):
+        instead = "auto" if warm_start else "the model of pairs for the furthest totes"
+        run.note(
+            f"the full model is too large for its limits or the time, so mip fell back to {instead}"
+        )
+        if warm_start:
+            auto(instance, run)
+        else:
+            _by_the_furthest_totes(site, run)
+        return
     if warm_start and not run.closed:
         with run.clock.share(_BEFORE_THE_MODEL):
             improve_for(instance, started(instance, site, run), run, _MIP_EFFORT)
+    start = run.start or (run.solution if warm_start else None)
     if formulation == "pairs":
-        solve_whole(instance, site, run, "pairs", warm_start)
-    solve_whole(instance, site, run, "arcs", warm_start)
+        solve_whole(instance, site, run, "pairs", start)
+        if not run.over:
+            run.note("the model of pairs did not settle it, so that of arcs took over")
+            start = run.solution
+    solve_whole(instance, site, run, "arcs", start)
+
+
+def _by_the_furthest_totes(site: Site, run: Run) -> None:
+    """A bound without a search: `only` shows that fewer totes need no longer."""
+    from pickbound.formulations.mtsr.model import packed_model
+
+    totes, count = longest_first(site).tolist(), 2
+    while not run.over and count < site.totes and fits(few := only(site, totes[:count]), run):
+        source = f"the full model, for the {count} furthest totes"
+        relax(packed_model, few, round_up(run.objective, run.step), run, source, highs=True)
+        count += (count + 1) // 2
 
 
 def _with_plain_bounds(instance: MtsrInstance, run: Run) -> Site:

@@ -8,12 +8,12 @@ from pickbound.arrays.mtsr.site import Site, in_units, shortened
 from pickbound.arrays.mtsr.timetable import Timetable, solution_of, timetable_of
 from pickbound.formulations.mtsr.windows import Windows, safe_horizon
 from pickbound.heuristics.mtsr.assembly import widened
-from pickbound.instances.base import judge
+from pickbound.instances.base import Solution, judge
 from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.clock import Clock
 from pickbound.runtime.grid import round_up
 from pickbound.runtime.kernels import Floats
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import CP_SAT, HIGHS, Run, Source
 from pickbound.solvers.highs import Mip
 
 Builder = Callable[[Site, Windows], Any]
@@ -77,7 +77,7 @@ def relax(
     else:
         below = math.inf
     if Windows(site, horizon).empty:
-        report(run, below, source)
+        report(run, below, Source(source))
         return None
     most_steps = _STEPS_FOR_HIGHS if highs else _STEPS_FOR_CP_SAT
     scaled, found = Scaled(build, site, horizon, run.step, run.clock, most_steps), list[Floats]()
@@ -87,15 +87,19 @@ def relax(
     form.lower[makespan] = round(known) if scaled.whole else known
 
     def bounded(bound: float) -> None:
-        report(run, min(scaled.seconds(bound), below), f"{solver} on {source}")
+        report(
+            run,
+            min(scaled.seconds(bound), below),
+            Source(f"{solver} on {source}", scaled.model.name, solver),
+        )
 
     if highs or not scaled.whole:
-        solver = "HiGHS"
+        solver = HIGHS
         Mip(form, run.clock).solve(None, found.append, bounded)
     else:
         from pickbound.solvers.cp_sat import solve_form
 
-        solver = "CP-SAT"
+        solver = CP_SAT
         solve_form(form, run.clock, found.append, bounded)
     if found:
         form.load(found[-1])
@@ -110,8 +114,10 @@ def fits(site: Site, run: Run) -> bool:
     return count <= _MOST_VARIABLES and run.clock.allows(_SECONDS_PER_VARIABLE * count)
 
 
-def solve_whole(instance: MtsrInstance, site: Site, run: Run, name: str, warm_start: bool) -> None:
-    """A full model of the whole instance, with its windows cut to the best makespan.
+def solve_whole(
+    instance: MtsrInstance, site: Site, run: Run, name: str, start: Solution | None
+) -> None:
+    """A full model of the whole instance, with its windows cut to the start's makespan.
 
     Where a leg is longer than a path, that of pairs is a relaxation, and its schedules may fail.
     """
@@ -123,27 +129,28 @@ def solve_whole(instance: MtsrInstance, site: Site, run: Run, name: str, warm_st
     from pickbound.formulations.mtsr.retiming import retimed
 
     # The best schedule may lean on the checker's leeway, so its exact times set the horizon.
-    table = run.solution and retimed(site, timetable_of(instance, run.solution))
+    known = start or run.solution
+    table = known and retimed(site, timetable_of(instance, known))
     if table and not judge(instance, solution_of(instance, table)).valid:
         table = None
     horizon = max(table.start) if table else min(run.objective * (1 + 1e-6), safe_horizon(site))
     build, seen = (arcs_model, site) if name == "arcs" else (pairs_model, shortened(site))
-    scaled, start = Scaled(build, seen, horizon, run.step, run.clock), None
+    scaled, x = Scaled(build, seen, horizon, run.step, run.clock), None
     model, form = scaled.model, scaled.form
-    if warm_start and table:
+    if start and table:
         values.set_timetable(model, site, table, scaled.unit, instance._leeway)
-        start = form.values()
+        x = form.values()
 
     def found(x: Floats) -> None:
         form.load(x)
         offer_if_valid(instance, site, get_timetable(model, site, scaled.unit), run)
 
     def bounded(bound: float) -> None:
-        report(run, scaled.seconds(bound), f"HiGHS on the model of {name}")
+        report(run, scaled.seconds(bound), Source(f"HiGHS on the model of {name}", name, HIGHS))
 
-    Mip(form, run.clock).solve(start, found, bounded)
+    Mip(form, run.clock).solve(x, found, bounded)
     if not run.over and run.objective < horizon / 2:  # again, with a finer unit and smaller big-Ms
-        solve_whole(instance, site, run, name, warm_start=True)
+        solve_whole(instance, site, run, name, run.solution)
 
 
 def offer_if_valid(instance: MtsrInstance, site: Site, table: Timetable, run: Run) -> None:
@@ -156,8 +163,8 @@ def offer_if_valid(instance: MtsrInstance, site: Site, table: Timetable, run: Ru
         run.offer(solution)
 
 
-def report(run: Run, bound: float, source: str) -> None:
+def report(run: Run, bound: float, source: Source) -> None:
     if bound == math.inf and run.solution is None:
-        run.refute(f"no schedule keeps all latest times and order slots ({source})")
+        run.refute(f"no schedule keeps all latest times and order slots ({source.text})")
     else:
         run.prove(run.objective if bound == math.inf else bound, source)
