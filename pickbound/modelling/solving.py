@@ -157,19 +157,12 @@ class _ModelRun(Run):
         try:
             with warnings.catch_warnings(action="ignore"):
                 solution = get_solution(self._model, self.instance)
-        except (
-            InputError,
-            LookupError,
-            StopIteration,
-        ) as error:  # rows of ours may be switched off
-            self._rejected = (
-                str(error) if isinstance(error, InputError) else "the model holds no solution"
-            )
+        except (InputError, LookupError, StopIteration) as error:  # our rows may be switched off
+            told = isinstance(error, InputError)
+            self._rejected = str(error) if told else "the model holds no solution"
             return None
-        cost, value = (
-            judge(self.instance, solution).objective,
-            float(self._cost @ x) + self.form.offset,
-        )
+        cost = judge(self.instance, solution).objective
+        value = float(self._cost @ x) + self.form.offset
         assert cost is not None
         if cost > pyo.value(self._origin.objective) + _AGREEMENT * 100 * cost + MIP_TOLERANCE:
             self._rejected = "the model's values are no whole solution"

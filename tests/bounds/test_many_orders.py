@@ -134,7 +134,7 @@ def test_dives_serve_every_order_once_and_end_near_the_optimum():
 @pytest.fixture
 def smooth_lp_alone(monkeypatch):
     monkeypatch.setattr(batching, "_quick_to_price", lambda orders: False)
-    monkeypatch.setattr(batching, "_MOST_ORDERS", 0)
+    monkeypatch.setattr(batching, "MOST_ORDERS", 0)
 
 
 def test_no_bound_is_above_the_optimum_also_when_stopped_early(smooth_lp_alone):

@@ -4,8 +4,8 @@ from hypothesis import given
 import pickbound
 from pickbound import formulations
 from tests.bounds.test_ftsp import few_lines
+from tests.modelling.test_building import broken_constraints
 from tests.strategies import random_ftsp, seeds
-from tests.test_modelling import broken_constraints
 
 
 @given(seeds)

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 
 from tests import brute_force
@@ -6,8 +7,10 @@ from tests.strategies import SMALL, seeds
 from tests.support import assert_proves
 
 
-@settings(max_examples=40)
-@given(seeds)
-def test_the_compact_model_equals_enumeration(rng):
+@pytest.mark.parametrize("formulation", ["compact", "flow", "trips"])
+@settings(max_examples=25)
+@given(rng=seeds)
+def test_each_model_equals_enumeration(formulation, rng):
     instance = SMALL["mprrp"](rng)
-    assert_proves(instance, brute_force.mprrp(instance), "mip", params=COLD)
+    params = COLD | {"formulation": formulation}
+    assert assert_proves(instance, brute_force.mprrp(instance), "mip", params=params).notes == []

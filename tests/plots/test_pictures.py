@@ -73,3 +73,8 @@ def test_batches_that_share_a_stop_both_show_their_number():
     (figure := pickbound.plot(instance, pickbound.solve(instance))).draw_without_rendering()
     one, other = (text.get_window_extent() for text in figure.axes[0].texts if text.get_text())
     assert not one.overlaps(other)
+
+
+def test_a_notebook_shows_the_picture():
+    figure = pickbound.plot(pickbound.load("routing-a-1"))
+    assert figure._repr_png_().startswith(b"\x89PNG")

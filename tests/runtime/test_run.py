@@ -1,10 +1,14 @@
+import sys
 from itertools import permutations
+from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
 
 from pickbound import MatrixLayout, RoutingInstance, generate
+from pickbound.runtime.clock import Clock
 from pickbound.runtime.grid import common_step, round_up, tour_step
 from pickbound.runtime.kernels import out_of_time
 from pickbound.runtime.run import Run
@@ -67,3 +71,10 @@ def test_kernels_see_the_running_clock():
     with CountingClock(2).running():
         assert [out_of_time() for _ in range(3)] == [False, False, True]
     assert not out_of_time()
+
+
+def test_a_notebook_is_told_of_the_first_compile(capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=object))
+    with Clock(None).running():
+        numba.njit(lambda: 1)()
+    assert capsys.readouterr().err == "pickbound: compiling kernels; this happens once\n"

@@ -289,3 +289,14 @@ def test_a_study_stored_by_an_earlier_release_opens_whole():
     assert [
         {key: "" if r[key] is None else str(r[key]) for key in stored[0]} for r in study.rows
     ] == stored
+
+
+def test_a_method_as_the_start_and_the_study_as_a_data_frame(tmp_path):
+    study = pickbound.bench("library:routing-a-1", tmp_path, "nearest,mip[initial=nearest]")
+    frame = study.to_dataframe()
+    assert list(frame.columns) == list(table(tmp_path)[0])
+    assert dict(zip(frame.method, frame.status, strict=True)) == {
+        "nearest": "feasible",
+        "mip[initial=nearest]": "optimal",
+    }
+    assert frame.gap.dtype == float

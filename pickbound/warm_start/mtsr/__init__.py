@@ -1,12 +1,12 @@
 """Multi-tote scheduling with a proof."""
 
 import math
+from contextlib import suppress
 
 from pickbound.arrays.mtsr.site import (
     RETRIEVE,
     STEPS,
     Site,
-    only,
     robots_are_scarce,
     site_of,
     time_step,
@@ -14,20 +14,21 @@ from pickbound.arrays.mtsr.site import (
 from pickbound.bounds.mtsr import workload
 from pickbound.bounds.mtsr.trips import bound_by_trips
 from pickbound.heuristics.mtsr.search import Search, improve_for, started
-from pickbound.heuristics.mtsr.staged import longest_first
 from pickbound.instances.errors import shown
 from pickbound.instances.mtsr import MtsrInstance
-from pickbound.runtime.grid import round_up
+from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
+from pickbound.warm_start.mtsr.cold import by_the_furthest_totes, under_rising_horizons
 from pickbound.warm_start.mtsr.ladder import Ladder
-from pickbound.warm_start.mtsr.solving import fits, relax, solve_whole
+from pickbound.warm_start.mtsr.solving import fits, solve_whole
 
 _FIRST_EFFORT, _MIP_EFFORT, _LONG_EFFORT = 30, 100, 400
 
 # Shares of the time that is left.
 _FIRST_SEARCH, _FIRST_CLIMB, _BEFORE_THE_MODEL = 0.15, 0.25, 0.3
 _LONG_SEARCH, _LONG_SEARCH_WITH_NO_RUNG_LEFT = 0.6, 0.85
-_TRIPS = 0.5
+_TRIPS, _RELAXATIONS = 0.5, 0.25
+_MOST_FURTHEST = 6  # totes, before the full model
 
 _MOST_FOR_LADDER, _BEYOND_FEW = 10, 1.25
 """With more totes, and a bound of more round trips, no model raises it in a user's time."""
@@ -73,29 +74,28 @@ def mip(instance: MtsrInstance, run: Run, warm_start: bool, formulation: str) ->
         if warm_start:
             auto(instance, run)
         else:
-            _by_the_furthest_totes(site, run)
+            by_the_furthest_totes(site, run, site.totes)
         return
     if warm_start and not run.closed:
         with run.clock.share(_BEFORE_THE_MODEL):
-            improve_for(instance, started(instance, site, run), run, _MIP_EFFORT)
-    start = run.start or (run.solution if warm_start else None)
+            improve_for(instance, search := started(instance, site, run), run, _MIP_EFFORT)
+        if formulation == "pairs":
+            with run.clock.share(_RELAXATIONS):
+                Ladder(instance, search, run, highs_alone=True).climb()
+            with run.clock.share(_BEFORE_THE_MODEL):
+                improve_for(instance, search, run, _LONG_EFFORT)
+    elif formulation == "pairs":
+        with suppress(OutOfTime), run.clock.share(_RELAXATIONS):
+            by_the_furthest_totes(site, run, _MOST_FURTHEST)
+        if run.start is None:
+            under_rising_horizons(instance, site, run)
+    start = run.start or run.solution
     if formulation == "pairs":
         solve_whole(instance, site, run, "pairs", start)
         if not run.over:
             run.note("the model of pairs did not settle it, so that of arcs took over")
             start = run.solution
     solve_whole(instance, site, run, "arcs", start)
-
-
-def _by_the_furthest_totes(site: Site, run: Run) -> None:
-    """A bound without a search: `only` shows that fewer totes need no longer."""
-    from pickbound.formulations.mtsr.model import packed_model
-
-    totes, count = longest_first(site).tolist(), 2
-    while not run.over and count < site.totes and fits(few := only(site, totes[:count]), run):
-        source = f"the full model, for the {count} furthest totes"
-        relax(packed_model, few, round_up(run.objective, run.step), run, source, highs=True)
-        count += (count + 1) // 2
 
 
 def _with_plain_bounds(instance: MtsrInstance, run: Run) -> Site:

@@ -27,7 +27,10 @@ _WARM = 0.5  # where a cooling begins that should keep most of its start
 
 
 class Ladder:
-    def __init__(self, instance: MtsrInstance, search: Search, run: Run) -> None:
+    def __init__(
+        self, instance: MtsrInstance, search: Search, run: Run, highs_alone: bool = False
+    ) -> None:
+        self._highs_alone = highs_alone
         self._instance, self._search, self._site, self._run = instance, search, search.site, run
         self._candidates: list[int] = longest_first(self._site)[:_MOST_CANDIDATES].tolist()
         self._size = 2
@@ -101,7 +104,8 @@ class Ladder:
             run.count("models")
             source = f"{name}, for {len(core)} critical totes"
             try:
-                highs = len(core) <= min(_MOST_FOR_HIGHS, site.robots + 2)
+                few = len(core) <= min(_MOST_FOR_HIGHS, site.robots + 2)
+                highs = self._highs_alone or (None if few else False)
                 solved = relax(build, site, needs, run, source, highs)
             except OutOfTime:
                 return

@@ -62,16 +62,16 @@ class Scaled:
 
 
 def relax(
-    build: Builder, site: Site, below: float, run: Run, source: str, highs: bool
+    build: Builder, site: Site, below: float, run: Run, source: str, highs: bool | None
 ) -> Scaled | None:
     """Prove what a relaxation allows, up to `below`: a time on the grid, or infinity.
 
     Returns the model if it holds a solution. CP-SAT takes it if the times lie on a grid, unless
-    `highs` is true and the grid is coarse.
+    `highs` is true, or is None and the grid is coarse.
     """
     horizon = safe_horizon(site)
     steps = min(below, horizon) / run.step if run.step else math.inf
-    highs = steps > _STEPS_FOR_CP_SAT or (highs and steps <= _STEPS_FOR_HIGHS)
+    highs = steps > _STEPS_FOR_CP_SAT or (steps <= _STEPS_FOR_HIGHS if highs is None else highs)
     if below <= horizon:
         horizon = below - run.step if steps <= _STEPS_FOR_CP_SAT else below
     else:

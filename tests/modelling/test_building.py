@@ -1,5 +1,8 @@
 """What holds for the public model of every problem."""
 
+import csv
+import json
+
 import highspy
 import numpy as np
 import pyomo.environ as pyo
@@ -124,3 +127,34 @@ def test_a_tour_too_large_to_export_is_refused(problem, tmp_path):
     with pytest.raises(pickbound.InputError, match="the limit is"):
         export(instance, tmp_path / "model.lp")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("problem", "formulation"), [(p, name) for p in PROBLEMS for name in PROBLEMS[p].formulations]
+)
+def test_an_export_comes_with_a_table_of_all_its_variables(problem, formulation, tmp_path):
+    instance = pickbound.load(f"{problem}-a-1")
+    export(instance, tmp_path / "m.lp", formulation)
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(tmp_path / "m.lp"))
+    with (tmp_path / "m.lp.variables.csv").open(encoding="utf-8-sig") as file:
+        rows = {row.pop("variable"): row for row in csv.DictReader(file)}
+    assert set(rows) == set(solver.getLp().col_names_) - {"ONE_VAR_CONSTANT"}
+    unexplained = {row["component"] for row in rows.values() if not any([*row.values()][1:])}
+    assert unexplained <= {"makespan", "stays"}  # they have no index
+
+
+def test_the_table_of_an_export_leads_back_to_the_orders(tmp_path):
+    instance = pickbound.load("batching-a-1")
+    export(instance, tmp_path / "m.mps")
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(tmp_path / "m.mps"))
+    solver.run()
+    values = dict(zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True))
+    with (tmp_path / "m.mps.variables.csv").open(encoding="utf-8-sig") as file:
+        used = [row["orders"] for row in csv.DictReader(file) if values[row["variable"]] > 0.5]
+    assert sorted(o for row in used for o in json.loads(row)) == sorted(
+        order.id for order in instance.orders
+    )
