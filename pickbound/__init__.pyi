@@ -26,6 +26,7 @@ from pickbound.instances.layouts import ShelvesLayout as ShelvesLayout
 from pickbound.instances.mprrp import MprrpInstance as MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance as MtsrInstance
 from pickbound.instances.routing import RoutingInstance as RoutingInstance
+from pickbound.papers.reproducing import reproduce as reproduce
 from pickbound.picking import Saving as Saving
 from pickbound.picking import pick_list as pick_list
 from pickbound.picking import saving as saving

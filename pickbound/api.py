@@ -13,7 +13,7 @@ from pickbound.instances.errors import InputError, in_file, inside, shown
 from pickbound.instances.formats.files import read_text, write_text
 from pickbound.instances.formats.json_text import format_json, parse_json
 from pickbound.instances.parameters import settle
-from pickbound.problems import find_method, parse_method
+from pickbound.problems import find_method, own_iterations, parse_method
 from pickbound.runtime.clock import Clock, OutOfTime
 from pickbound.runtime.helpers import RunWithHelpers
 from pickbound.runtime.result import Progress, Result
@@ -47,7 +47,7 @@ def solve(
     ----------
     method
         ``auto``, ``mip``, ``heuristic``, ``ortools``, or another from ``pickbound methods``.
-        Parameters may follow in brackets, as in ``mip[initial=gro]``.
+        Parameters may follow in brackets, as in ``mip[initial=gro[iterations=50]]``.
     time_limit
         Seconds of wall time, model building included; None for no limit.
     seed
@@ -74,13 +74,11 @@ def solve(
     require_instance(instance)
     clock = Clock(time_limit := seconds_or_none(time_limit))
     name, given = parse_method(method)
-    chosen, given = (
-        find_method(instance.problem, name),
-        {**given, **fields.mapping(params or {}, "params")},
-    )
+    chosen = find_method(instance.problem, name)
+    given = {**given, **fields.mapping(params or {}, "params")}
     if "initial" in given and initial is not None:
         raise InputError("is given twice", "initial")
-    initial = given.pop("initial", initial)
+    initial, iterations = given.pop("initial", initial), own_iterations(given, iterations)
     settings = settle(chosen.parameters, given, f"method {chosen.name}")
     if initial is not None and chosen.name == "mip":
         settings["warm_start"] = False
@@ -126,6 +124,7 @@ def start_from(
     name, given = parse_method(initial, "initial")
     with inside("initial"):
         method = find_method(run.instance.problem, name)
+        iterations = own_iterations(given, run.iterations)
         settings = settle(method.parameters, given, f"method {method.name}")
     if run.instance._plain_infeasibility() is not None:
         return None
@@ -134,7 +133,7 @@ def start_from(
         if own.solution is not None:
             offer(own.solution)
 
-    own = Run(run.instance, run.clock, seed, run.iterations, pass_on)
+    own = Run(run.instance, run.clock, seed, iterations, pass_on)
     with suppress(OutOfTime), run.clock.share(_START_SHARE):
         method.load()(run.instance, own, **settings)
     if own.solution is None:
@@ -170,8 +169,17 @@ def result_of(
         model=source.model,
         solver=source.solver,
         notes=run.notes,
+        curve=_curve(run),
         **instance._result_fields(run.solution),
     )
+
+
+def _curve(run: Run) -> list[list[float]]:
+    """Of several points at one iteration, the last is kept."""
+    if run.solution is None or run.bound > -math.inf or "iterations" not in run.details:
+        return []
+    points = dict([*run.curve, (run.details["iterations"], run.objective)])
+    return [list(point) for point in points.items()]
 
 
 def thread_count(threads: int) -> int:

@@ -163,8 +163,9 @@ def _tours(instance: Instance, against: Any, columns: dict[str, str]) -> list[Se
 def _as_listed(instance: Instance) -> list[Sequence[str]]:
     if isinstance(instance, RoutingInstance):
         return [instance.picks]
-    if not isinstance(instance, BatchingInstance):
-        raise InputError("the instance lists no order of picks; give one", "against")
+    if isinstance(instance, FtspInstance):
+        return [instance._listed_stops()]
+    assert isinstance(instance, BatchingInstance)
     carts, room = list[list[str]](), -1
     for order in instance.orders:
         if instance._units[order.id] > room:

@@ -15,6 +15,7 @@ _UsageError: Any = typer.BadParameter.__base__  # Click's or Typer's own, by ver
 _INTERRUPTED = 130  # the shell's code for Ctrl-C, and Typer's
 _KEPT = {
     "bench": "the finished runs are saved",
+    "reproduce": "the finished runs are saved",
     "certify": "the finished certificates are saved",
     "library": "the finished certificates are saved",
     "train": "any checkpoint so far is kept",

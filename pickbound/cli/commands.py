@@ -203,6 +203,8 @@ for command in (
     showing.plot,
     showing.pick_list,
     studies.bench,
+    studies.reproduce,
+    studies.data,
     studies.certify,
     studies.verify,
     studies.library,
@@ -214,7 +216,9 @@ for command in (
 def train(
     out: Annotated[Path, typer.Option("--out", "--output", "-o", help="The folder to train in.")],
     steps: Annotated[int, typer.Option(help="Iterations of the search in all.")] = 150_000,
-    preset: Annotated[str, typer.Option(help="Hyperparameters: default or paper.")] = "default",
+    preset: Annotated[
+        str, typer.Option(help="default, paper, authors or authors-tuned.")
+    ] = "default",
     seed: Seed = 0,
     size: Annotated[
         list[str] | None, typer.Option(help="A class to train on, such as II-1.")

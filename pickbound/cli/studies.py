@@ -1,4 +1,4 @@
-"""The commands for many instances: bench, certify, verify and library."""
+"""The commands for many instances: bench, reproduce, data, certify, verify and library."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,6 +21,7 @@ Generate = Annotated[
     str | None, typer.Option(metavar="PROBLEM", help="Draw instances of this problem.")
 ]
 Count = Annotated[int, typer.Option(help="How many to draw, for each value of a sweep.")]
+Jobs = Annotated[int, typer.Option("--jobs", "-j", help="Local processes.")]
 FirstSeed = Annotated[int, typer.Option(help="The first seed of the generator.")]
 Sweep = Annotated[
     list[str] | None,
@@ -50,7 +51,7 @@ def bench(
         str | None,
         typer.Option(help="A warm start for ours: a method, module:function or a folder."),
     ] = None,
-    jobs: Annotated[int, typer.Option("--jobs", "-j", help="Local processes.")] = 1,
+    jobs: Jobs = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
     ] = None,
@@ -68,8 +69,7 @@ def bench(
     The same command resumes. The exit code is 1 if a bound contradicts a solution.
     """
     from pickbound.cli.progress import counting
-    from pickbound.studies.store import CRASHES
-    from pickbound.studies.summaries import FAILED, grouped, overview
+    from pickbound.studies.summaries import grouped, overview
 
     with _remarks(), counting(quiet, "runs") as on_progress:
         study = pickbound.bench(
@@ -90,6 +90,13 @@ def bench(
     for (problem,), rows in grouped(study.rows, "problem").items():
         table = overview(rows, by_class=False)
         print(f"{problem}\n{output.columns([table.header, *table.rows])}\n")
+    _conclude(study, out)
+
+
+def _conclude(study: "pickbound.Study", out: Path) -> None:
+    from pickbound.studies.store import CRASHES
+    from pickbound.studies.summaries import FAILED
+
     if failed := [row for row in study.rows if row["status"] in FAILED]:
         first = "{method} on {file}: {status}: {message}".format(**failed[0])
         print(f"{len(failed)} runs failed; the first is {output.printable(first)}")
@@ -101,6 +108,54 @@ def bench(
     for text in study.contradictions:
         typer.echo(f"pickbound: contradiction: {output.printable(text)}", err=True)
     raise typer.Exit(1 if study.contradictions else 0)
+
+
+def reproduce(
+    paper: Annotated[str, typer.Argument(help="pkt-pso, gro, batching, mprrp or mtsr.")],
+    out: Out,
+    instances: Annotated[
+        list[str] | None, typer.Argument(help="Files or folders, in place of generated instances.")
+    ] = None,
+    full: Annotated[bool, typer.Option("--full", help="The paper's own scale.")] = False,
+    tiny: Annotated[bool, typer.Option("--tiny", help="Only try it out.")] = False,
+    jobs: Jobs = 1,
+    quiet: Quiet = False,
+) -> None:
+    """Run a paper's experiment; write its tables and figures, with our bounds beside them.
+
+    The same command resumes.
+    """
+    from pickbound.cli.progress import counting
+
+    if full and tiny:
+        raise InputError("give one of --full and --tiny")
+    scale = "full" if full else "tiny" if tiny else "quick"
+    with _remarks(), counting(quiet, "runs") as on_progress:
+        study = pickbound.reproduce(
+            paper, out, instances or None, scale=scale, jobs=jobs, on_progress=on_progress
+        )
+    _conclude(study, out)
+
+
+def data(
+    name: Annotated[
+        str | None, typer.Argument(help="Which set; without it, all are listed.")
+    ] = None,
+    mirror: Annotated[
+        str | None, typer.Option(metavar="URL", help="A server to ask in place of GitHub.")
+    ] = None,
+    archive: Annotated[
+        Path | None, typer.Option(help="The repository's zip file, if you have it already.")
+    ] = None,
+) -> None:
+    """Download a public benchmark set into your cache; print its credit, and then its folder."""
+    from pickbound.instance_sets.published import SETS, download
+
+    if name is None:
+        print(output.columns([(key, each.what) for key, each in SETS.items()]))
+    else:
+        folder = download(name, mirror, archive)
+        print(f"{SETS[name].what}.\n{SETS[name].credit}\n{folder}")
 
 
 @contextmanager

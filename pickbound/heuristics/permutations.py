@@ -31,3 +31,16 @@ def order_crossover(child: Ints, mate: Ints, first: int, last: int, place: Ints)
         if not first <= place[mate[i]] <= last:
             child[free] = mate[i]
             free += 1
+
+
+@lean
+def order_from_the_front(child: Ints, mate: Ints, first: int, last: int, place: Ints) -> None:
+    """The stretch stays, and the other places are filled from the front in the mate's order."""
+    for i in range(len(child)):
+        place[child[i]] = i
+    free = 0
+    for gene in mate:
+        if not first <= place[gene] <= last:
+            free = last + 1 if free == first else free
+            child[free] = gene
+            free += 1

@@ -1,6 +1,7 @@
 """The instances that ship with pickbound, each with an optimum confirmed by two methods."""
 
 from pathlib import Path
+from string import ascii_lowercase
 
 from pickbound.instance_sets.certificate import SUFFIX, Certificate, read_certificate
 from pickbound.instances.base import Instance
@@ -19,10 +20,10 @@ def recipe() -> list[Instance]:
     """The library's instances, drawn anew. ``mtsr-b-3`` is the third of its class b."""
     instances = []
     for problem, declared in PROBLEMS.items():
-        for letter, params in zip("abcd", declared.library, strict=True):
+        for number, params in enumerate(declared.library):
             for seed in range(1, _SEEDS + 1):
-                instances.append(generate(problem, seed + 100 * "abcd".index(letter), **params))
-                instances[-1].name = f"{problem}-{letter}-{seed}"
+                instances.append(generate(problem, seed + 100 * number, **params))
+                instances[-1].name = f"{problem}-{ascii_lowercase[number]}-{seed}"
     return instances
 
 

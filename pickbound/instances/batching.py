@@ -1,7 +1,7 @@
 """Order batching: the instance and its checker."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pickbound.instances import fields
@@ -95,6 +95,9 @@ class BatchingInstance(Instance):
         more = f" and {len(large) - 10} more" if len(large) > 10 else ""
         subject = f"order {named} is" if len(large) == 1 else f"orders {named}{more} are"
         return f"{subject} larger than the capacity {self.capacity:.15g}"
+
+    def _share_of_cart(self, orders: Iterable[str]) -> float:
+        return sum(self._units[order] for order in orders) / (self._room or 1)
 
     def _cost(self, solution: Mapping[str, Any]) -> float:
         batches = fields.record(solution, "solution", ["batches"])["batches"]

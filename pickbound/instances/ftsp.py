@@ -47,6 +47,16 @@ class FtspInstance(Instance):
     def _plain_infeasibility(self) -> str | None:
         return self._inventory.shortage()
 
+    def _listed_stops(self) -> tuple[str, ...]:
+        """Product by product, the first locations in the stock that together hold the demand."""
+        stops = []
+        for product, held in self._inventory.held.items():
+            need = self.demand[product]
+            for location, quantity in held.items():
+                stops += [location] * (need > 0)
+                need -= quantity
+        return stops_of(self.layout, stops)
+
     def _cost(self, solution: Mapping[str, Any]) -> float:
         fields.record(solution, "solution", ["tour", "picks"])
         allowed, why_not = set(self.candidates), "stocks no wanted product"

@@ -2,12 +2,16 @@
 
 import re
 from importlib import import_module
+from typing import Any
 
 from pickbound.instances.errors import InputError, require_known, shown, unknown
 from pickbound.instances.kinds import KINDS
+from pickbound.instances.parameters import Parameter
 from pickbound.problems.declaration import Method, Problem
 
 PROBLEMS: dict[str, Problem] = {name: import_module(f"{__name__}.{name}").PROBLEM for name in KINDS}
+
+_ITERATIONS = Parameter("iterations", 0, "a limit on the search", most=10**15)
 
 
 def find_problem(name: str) -> Problem:
@@ -43,6 +47,13 @@ def parse_method(text: str, place: str = "method") -> tuple[str, dict[str, str]]
         raise InputError(f"expected NAME or NAME[PARAM=VALUE,...], got {shown(text)}", place)
     pairs = [part.partition("=") for part in split_outside_brackets(match[2]) if part.strip()]
     return match[1], {name.strip().replace("-", "_"): value.strip() for name, _, value in pairs}
+
+
+def own_iterations(params: dict[str, Any], otherwise: int | None) -> int | None:
+    """Any method takes ``iterations`` among its parameters. This takes it out of them."""
+    if "iterations" not in params:
+        return otherwise
+    return int(_ITERATIONS.parse(params.pop("iterations")))
 
 
 def names_a_method(text: object) -> bool:

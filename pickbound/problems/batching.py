@@ -39,12 +39,13 @@ _METHODS = (
         "heuristics.batching.genetic:genetic",
         "the paper's group-coded genetic algorithm; 100,000 generations unless iterations is given",
         (
-            Parameter("population", 30, "individuals; the paper uses 30 and 50", 2, 10_000),
+            Parameter("population", 50, "individuals; the paper uses 30 and 50", 2, 10_000),
             Parameter("crossover", "ox1", "the crossover", choices=("ox1", "pmx")),
             Parameter("mutation", "inversion", "the mutation", choices=("inversion", "swap")),
-            Parameter("crossover_rate", 0.9, "the paper uses 0.6 and 0.9", 0, 1),
+            Parameter("crossover_rate", 0.6, "the paper uses 0.6 and 0.9", 0, 1),
             Parameter("mutation_rate", 0.3, "probability of mutation", 0, 1),
             Parameter("spare_zeros", 0.2, "zero genes beyond the fewest tours, as a share", 0, 10),
+            Parameter("elite", 1, "1 if the best always survives the roulette", 0, 1),
         ),
     ),
     Method(

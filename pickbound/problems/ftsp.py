@@ -38,6 +38,34 @@ _METHODS = (
                 "the first population has one order of the products, as printed, or one each",
                 choices=("shared", "own"),
             ),
+            Parameter(
+                "mutated",
+                "all",
+                "the genes that may move: all (Table 2), or the second half (Algorithm 6)",
+                choices=("all", "half"),
+            ),
+            Parameter(
+                "replaced",
+                "worst",
+                "offspring replace the worst parents, as in the text, or their own",
+                choices=("worst", "parents"),
+            ),
+            Parameter(
+                "resequence", True, "put the chosen stops in their best order (Section IV-D)"
+            ),
+        ),
+    ),
+    Method(
+        "as-listed",
+        "heuristics.ftsp.listed:as_listed",
+        "a warehouse's practice: each product from the first locations that the stock lists",
+        (
+            Parameter(
+                "walk",
+                "listed",
+                "in the list's order, or nearest first",
+                choices=("listed", "nearest"),
+            ),
         ),
     ),
 )
@@ -58,6 +86,7 @@ PROBLEM = Problem(
         {"products": 8, "copies": 2},
         {"products": 8, "copies": 3, "quantity": 1},
         {"products": 12, "copies": 2},
+        {"products": 15, "copies": 3, "overlap": 0.7},
     ),
     warm_up={"products": 5},
 )

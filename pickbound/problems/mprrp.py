@@ -25,22 +25,35 @@ _METHODS = (
     ),
     Method(
         "ga",
-        "heuristics.mprrp.evolution:ga",
+        "heuristics.mprrp.genetic:ga",
         "the paper's genetic algorithm; 100 generations unless iterations says otherwise",
         (
             Parameter("population", 20, "individuals", 2, 10_000),
             Parameter("crossover", 1.0, "probability of crossover", 0, 1),
             Parameter("mutation", 0.6, "probability of mutation", 0, 1),
+            Parameter(
+                "fill",
+                "front",
+                "a child is filled from the front, or from the second cut on",
+                choices=("front", "wrap"),
+            ),
+            Parameter("elite", 1, "the best that always survive the roulette", 0, 10_000),
         ),
     ),
     Method(
         "pso",
-        "heuristics.mprrp.evolution:pso",
+        "heuristics.mprrp.swarm:pso",
         "the paper's particle swarm; 100 generations unless iterations says otherwise",
         (
             Parameter("particles", 20, "size of the swarm", 2, 10_000),
             Parameter("c1", 0.7, "weight of the particle's own best", 0.001, 1),
             Parameter("c2", 0.3, "weight of the swarm's best", 0, 1),
+            Parameter(
+                "update",
+                "order",
+                "the bests' genes go to the front, to their own places, or there by a coin",
+                choices=("order", "places", "coin"),
+            ),
         ),
     ),
 )

@@ -49,13 +49,29 @@ _METHODS = (
     ),
     Method(
         "rule-based",
-        "heuristics.mtsr.staged:rule_based",
+        "heuristics.mtsr.rules:rule_based",
         "the paper's R*: orders, totes and robots each in turn",
+        (
+            Parameter(
+                "loads",
+                "one",
+                "a tote a trip, as the authors have it, or full",
+                choices=("one", "full"),
+            ),
+        ),
     ),
     Method(
         "greedy",
-        "heuristics.mtsr.staged:greedy",
+        "heuristics.mtsr.rules:greedy",
         "the paper's G*: orders, totes and robots each greedily",
+        (
+            Parameter(
+                "reading",
+                "authors",
+                "their program's, or a stronger one of ours",
+                choices=("authors", "balanced"),
+            ),
+        ),
     ),
 )
 

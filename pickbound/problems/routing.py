@@ -47,6 +47,13 @@ _METHODS = (
             Parameter("alpha", 0.7, "shape of the quasi-geometric choice", 0.001, 0.999),
             Parameter("beta", 0.2, "probability of aisle-based construction", 0, 1),
             Parameter("gamma", 0.05, "probability of a 2-opt search", 0, 1),
+            Parameter(
+                "deep",
+                "half",
+                "of a full-depth one: γ/2 as in the authors' program, γ² or γ²/2 as in the text",
+                choices=("half", "square", "half-square"),
+            ),
+            Parameter("final_search", True, "end with a full-depth search, as that program does"),
             patience(900),
         ),
     ),
@@ -82,7 +89,7 @@ _METHODS = (
         (
             _PARTICLES,
             Parameter("w", 0.8, "weight of the greedy velocity", 0, 1),
-            Parameter("temperatures", 100, "length of each particle's cooling list", 1, 10_000),
+            Parameter("temperatures", 1000, "length of each particle's cooling list", 1, 10_000),
             patience(900),
         ),
         aliases=("pso-2",),

@@ -14,7 +14,7 @@ FORMAT = 1
 
 _LEFT_OUT: tuple[tuple[str, Any], ...] = (
     *(("model", None), ("solver", None)),
-    *(("bound_for", "instance"), ("notes", [])),
+    *(("bound_for", "instance"), ("notes", []), ("curve", [])),
 )
 """Optional keys, with the values that a file without them has."""
 
@@ -78,6 +78,9 @@ class Result:
         changes that you made, and so need not hold for the ``instance``.
     notes
         Whatever was done otherwise than asked, such as a start that was set aside.
+    curve
+        For a search that counts iterations: their number and the objective at each improvement,
+        and at the end.
     """
 
     status: Status
@@ -104,6 +107,7 @@ class Result:
     solver: str | None = field(default=None, repr=False)
     bound_for: Literal["instance", "model"] = field(default="instance", repr=False)
     notes: list[str] = field(default_factory=list)
+    curve: list[list[float]] = field(default_factory=list, repr=False)
 
     @property
     def gap(self) -> float | None:

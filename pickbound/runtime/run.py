@@ -64,6 +64,8 @@ class Run:
         self.step = 0.0
         """The optimum is a multiple of this, though other solutions need not be; 0 if unknown."""
         self.trace: list[Progress] = []
+        self.curve: list[tuple[int, float]] = []
+        """The iterations counted and the objective, each time that improved."""
         self.details: dict[str, Any] = {}
         self.lock = threading.RLock()
         self._on_progress = on_progress
@@ -83,6 +85,7 @@ class Run:
             if objective >= _less(self.objective, TOLERANCE / 100):
                 return False
             self.solution, self.objective = solution, objective
+            self.curve.append((self.details.get("iterations", 0), objective))
             self._record()
             return True
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from pickbound.instance_sets.certificate import digest, instance_digest
 from pickbound.instance_sets.gathering import Entry, Source, gather
@@ -31,6 +31,14 @@ _GRACE_SHARE, _GRACE_SECONDS = 0.25, 5.0
 _SHARE_FOR_THE_TABLE = 0.05  # of the time
 
 _log = logging.getLogger("pickbound")
+
+
+class Part(NamedTuple):
+    """Each of these entrants runs on each of these instances."""
+
+    entries: list[Entry]
+    entrants: list[Entrant]
+    seeds: int
 
 
 def bench(
@@ -63,6 +71,8 @@ def bench(
     methods
         Names such as ``auto`` or ``mip[warm_start=false]``, and your own functions, given as such
         or as ``module:function``. A list, one string with commas, or a mapping from labels.
+        ``ga[population=30|50]`` is a grid. Among its parameters, a method of ours may have its own
+        ``iterations``, and a lower ``time_limit`` or fewer ``seeds`` than the study.
     seeds
         How many; they count from 0.
     solutions
@@ -80,18 +90,32 @@ def bench(
     on_progress
         Called with the number of runs done and the number in all.
     """
-    settings = _settings(time_limit, iterations, hard_limit, memory_limit)
-    seeds, jobs = fields.whole(seeds, "seeds", least=1), fields.whole(jobs, "jobs", least=1)
-    entrants, entries = (
-        entrants_of(methods, solutions, initial),
-        _as_known(gather(sources), Path(out)),
-    )
-    wanted = _wanted(entries, entrants, seeds)
+    settings = settings_of(time_limit, iterations, hard_limit, memory_limit)
+    seeds = fields.whole(seeds, "seeds", least=1)
+    entrants = entrants_of(methods, solutions, initial)
+    part = Part(_as_known(gather(sources), Path(out)), entrants, seeds)
+    return run_study([part], Path(out), settings, jobs, scheduler, on_progress)
+
+
+def run_study(
+    parts: list[Part],
+    out: Path,
+    settings: dict[str, Any],
+    jobs: int,
+    scheduler: str | None,
+    on_progress: Callable[[int, int], None] | None,
+    present: Callable[[Study], Any] | None = None,
+) -> Study:
+    """`present` gives the report's sections, if they are not to be the usual ones."""
+    jobs = fields.whole(jobs, "jobs", least=1)
+    wanted = {key: pair for part in parts for key, pair in _wanted(*part).items()}
+    entrants = [entrant for part in parts for entrant in part.entrants]
+    entries = {entry.key: entry for part in parts for entry in part.entries}
     plan = {
         "settings": settings,
         "versions": versions(),
         "methods": {entrant.label: entrant.describe() for entrant in entrants},
-        "instances": {entry.key: _described(entry, entrants) for entry in entries},
+        "instances": {key: _described(entry, entrants) for key, entry in entries.items()},
     }
     starts = {e.label: e.start for e in entrants if isinstance(e.start, Function)}
     functions = {label: start.packed(scheduler is not None) for label, start in starts.items()}
@@ -100,17 +124,9 @@ def bench(
         for key in keys:
             entry, entrant = wanted[key]
             given = entrant.start.solution_for(entry) if isinstance(entrant.start, Folder) else None
-            how = (
-                entrant.method,
-                dict(entrant.params),
-                entrant.files(),
-                functions.get(key[1]),
-                given,
-            )
-            yield (
-                key,
-                Task(entry.instance, *how, key[2], settings["time_limit"], settings["iterations"]),
-            )
+            how = entrant.method, entrant.method_params(), entrant.files(), functions.get(key[1])
+            limits = entrant.limit("time_limit", settings["time_limit"]), settings["iterations"]
+            yield key, Task(entry.instance, *how, given, key[2], *limits)
 
     with store.locked(folder := make_folder(out)):
         plan = store.join_plan(folder, plan)
@@ -129,7 +145,7 @@ def bench(
                 for count in _recorded(outcomes, folder, plan, runs):
                     if on_progress is not None:
                         on_progress(len(wanted) - len(left) + count, len(wanted))
-            return _reported(study_of(folder, plan, runs.values()))
+            return _reported(study_of(folder, plan, runs.values()), present)
 
 
 @contextmanager
@@ -146,10 +162,10 @@ def _interruptible(
         raise
 
 
-def _reported(study: Study) -> Study:
+def _reported(study: Study, present: Callable[[Study], Any] | None) -> Study:
     from pickbound.studies.report import write_outputs
 
-    if failed := write_outputs(study).failed:
+    if failed := write_outputs(study, present).failed:
         others = ", ".join(Path(error.file).name for error in failed[1:])
         _log.warning(
             "%s%s. All runs are saved: close any program that has the file open, and repeat the"
@@ -178,7 +194,7 @@ def _recorded(
         yield count
 
 
-def _settings(
+def settings_of(
     time_limit: float | None, iterations: int | None, hard_limit: float | None, memory: float
 ) -> dict[str, Any]:
     def seconds(value: float | None, name: str) -> float | None:
@@ -218,6 +234,7 @@ def _wanted(
     problems = sorted({entry.instance.problem for entry in entries})
     suits = {e.label: list(filter(e.takes, problems)) for e in entrants}
     for entrant in entrants:
+        entrant.limit("time_limit", None)  # for its complaint
         if not suits[entrant.label]:
             for name, _ in entrant.calls():
                 find_method(problems[0], name)  # for its message
@@ -229,6 +246,7 @@ def _wanted(
         for entry in entries
         for e in entrants
         if entry.instance.problem in suits[e.label]
+        and seed < e.limit("seeds", seeds)
         and (seed == 0 or e.method is not None or isinstance(e.start, Function))
     }
 

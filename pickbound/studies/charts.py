@@ -1,6 +1,7 @@
 """A study's figures. Call them within `plots.style.styled`."""
 
 import math
+from collections.abc import Iterable, Sequence
 from statistics import mean, median, stdev
 from typing import Any
 
@@ -11,6 +12,7 @@ from matplotlib.lines import Line2D
 from pickbound.instance_sets.certificate import SETTLED
 from pickbound.plots.progress import draw_trace, time_axis
 from pickbound.plots.style import colour, short
+from pickbound.runtime.kernels import Floats
 from pickbound.studies.store import Record
 from pickbound.studies.summaries import grouped, known, per_instance
 
@@ -100,20 +102,36 @@ class Charts:
     def traces(self) -> Figure | None:
         """The first seed, on the instances that took longest."""
         timed = grouped((row for row in self._rows if row["seed"] == 0 and row["trace"]), "file")
-        longest = sorted(timed.values(), key=lambda runs: -sum(run["seconds"] for run in runs))
-        if not (chosen := longest[:_MOST_TRACES]):
+        if not (chosen := _slowest(timed.values())):
             return None
-        rows = math.ceil(len(chosen) / 3)
-        figure, panels = self._figure(min(3, len(chosen)), 0.7 + 2.5 * rows, rows)
+        figure, panels = self._panels(len(chosen))
         for axes, runs in zip(panels, chosen, strict=False):
             for run in runs:
                 looks = self._looks[run["method"]]
                 draw_trace(axes, run["trace"], run["seconds"], looks["color"], looks["marker"])
             axes.set(title=short(runs[0]["instance"]), xlabel="Time (s)")
             time_axis(axes)
-        for axes in panels[len(chosen) :]:
-            axes.set_visible(False)
         return figure
+
+    def curves(self) -> Figure | None:
+        """The mean over the seeds, on the instances that took longest."""
+        counted = grouped((row for row in self._rows if row["curve"]), "file")
+        if not (chosen := _slowest(counted.values())):
+            return None
+        figure, panels = self._panels(len(chosen))
+        for axes, runs in zip(panels, chosen, strict=True):
+            for (label,), own in grouped(runs, "method").items():
+                steps = mean_steps([run["curve"] for run in own])
+                axes.step(*steps, where="post", **{**self._looks[label], "marker": ""})
+            axes.set(title=short(runs[0]["instance"]), xlabel="Iterations", xscale="symlog")
+        return figure
+
+    def _panels(self, count: int) -> tuple[Figure, Any]:
+        rows = math.ceil(count / 3)
+        figure, panels = self._figure(min(3, count), 0.7 + 2.5 * rows, rows)
+        for axes in panels[count:]:
+            axes.set_visible(False)
+        return figure, panels[:count]
 
     def starts(self, pairs: list[tuple[str, str]]) -> Figure:
         figure, panels = self._figure(max(3, len(pairs)), 3.2, legend=False)
@@ -147,6 +165,18 @@ class Charts:
         objectives.set(xlabel=parameter, ylabel="Mean objective", xticks=xs)
         times.set(xlabel=parameter, ylabel="Mean time (s)", xticks=xs)
         return figure
+
+
+def mean_steps(curves: Sequence[Sequence[Sequence[float]]]) -> tuple[Floats, Floats]:
+    """The mean of step functions, each given by its points (x, y), from where all have begun."""
+    tables = [np.array(curve, dtype=float)[:, :2].T for curve in curves]
+    xs = np.unique(np.concatenate([x for x, _ in tables]))
+    xs = xs[xs >= max(x[0] for x, _ in tables)]
+    return xs, np.mean([y[np.searchsorted(x, xs, side="right") - 1] for x, y in tables], axis=0)
+
+
+def _slowest(groups: Iterable[list[Record]]) -> list[list[Record]]:
+    return sorted(groups, key=lambda runs: -sum(run["seconds"] for run in runs))[:_MOST_TRACES]
 
 
 def _time_to_prove(run: Record) -> float | None:

@@ -2,11 +2,13 @@
 
 import hashlib
 import importlib
+import math
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,8 +19,14 @@ from pickbound.instance_sets.gathering import Entry, is_instance
 from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats import read_solution
 from pickbound.instances.formats.files import read_bytes
-from pickbound.instances.parameters import settle
-from pickbound.problems import find_method, names_a_method, parse_method, split_outside_brackets
+from pickbound.instances.parameters import Parameter, settle
+from pickbound.problems import (
+    find_method,
+    names_a_method,
+    own_iterations,
+    parse_method,
+    split_outside_brackets,
+)
 from pickbound.studies.fingerprint import fingerprint
 from pickbound.studies.user_code import module_name, travelling
 
@@ -33,6 +41,12 @@ _SOLUTION_NAMES = (
     "{}.opt.tour",
     "{}.sol",
 )
+
+_LIMITS = {
+    "seeds": Parameter("seeds", 1, "runs on each instance", least=1),
+    "time_limit": Parameter("time_limit", 0.0, "seconds"),
+}
+_MOST_IN_A_GRID = 10_000
 
 
 class Function:
@@ -131,9 +145,20 @@ class Entrant:
 
     def calls(self) -> list[tuple[str, dict[str, Any]]]:
         """Its method with its parameters, and then the one that gives its start, if any."""
-        params = dict(self.params)
+        params = self.method_params()
         first = [parse_method(params.pop("initial"), "initial")] if "initial" in params else []
-        return [(str(self.method), params), *first]
+        calls = [(str(self.method), params), *first]
+        for _, given in calls:
+            own_iterations(given, None)
+        return calls
+
+    def method_params(self) -> dict[str, Any]:
+        return {name: value for name, value in self.params.items() if name not in _LIMITS}
+
+    def limit(self, name: str, most: Any) -> Any:
+        """Its own `seeds` or `time_limit`, if that is below the study's."""
+        own = _LIMITS[name].parse(self.params[name]) if name in self.params else None
+        return min((value for value in (own, most) if value is not None), default=None)
 
     def files(self) -> dict[str, bytes]:
         """The content of the files that its parameters name."""
@@ -150,12 +175,14 @@ class Entrant:
             if isinstance(self.start, Function)
             else self.start and "files"
         )
-        return {"method": self.method, "params": {**self.params, **hashes}, "start": start}
+        params = {name: value for name, value in self.params.items() if name != "seeds"}
+        return {"method": self.method, "params": params | hashes, "start": start}
 
 
 def entrants_of(given: Any, solutions: Any, initial: Own | None) -> list[Entrant]:
     """`given` and `solutions` are each one item, a list, or a mapping from labels."""
-    found = [_entrant(label, item, initial) for label, item in _labelled(given, split=True)]
+    points = (point for pair in _labelled(given, split=True) for point in _grid(*pair))
+    found = [_entrant(label, item, initial) for label, item in points]
     for label, path in _labelled(solutions, split=False):
         found.append(
             Entrant(label or (folder := Folder(path)).name, start=Folder(path) if label else folder)
@@ -179,6 +206,21 @@ def _labelled(given: Any, split: bool) -> list[tuple[str, Any]]:
             named = None if os.path.isdir(part) else re.fullmatch(r"([^=\[]+)=(.+)", part.strip())
             pairs.append((named[1], named[2]) if named else ("", part.strip()))
     return pairs
+
+
+def _grid(label: str, item: Any) -> Iterator[tuple[str, Any]]:
+    """``ga[population=30|50]`` stands for an entrant for each combination of the values."""
+    if not (isinstance(item, str) and "|" in item and re.fullmatch(r"[\w-]+\[.*\]", item)):
+        yield label, item
+        return
+    name, params = parse_method(item, "methods")
+    values = {key: [v.strip() for v in split_outside_brackets(params[key], "|")] for key in params}
+    if math.prod(map(len, values.values())) > _MOST_IN_A_GRID:
+        raise InputError(f"the grid of {name} has over {_MOST_IN_A_GRID:,} points", "methods")
+    for point in product(*values.values()):
+        pairs = {key: f"{key}={value}" for key, value in zip(values, point, strict=True)}
+        varied = ",".join(pair for key, pair in pairs.items() if len(values[key]) > 1)
+        yield label and f"{label}[{varied}]", f"{name}[{','.join(pairs.values())}]"
 
 
 def _entrant(label: str, item: Any, initial: Own | None) -> Entrant:

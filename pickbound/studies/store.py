@@ -20,14 +20,14 @@ FORMAT = 1
 """The version of the study folder's format."""
 
 NO_SOLUTION = digest(None)
-CRASHES = "crashes.txt"
+CRASHES, SEEDS = "crashes.txt", "seeds.csv"
 
 Record = dict[str, Any]
 
 _PARTS = ("settings", "methods", "instances")
 _INSTANCE = ("name", "problem", "class", "sha256", "lower", "upper", "swept", "solutions")
-_OF_A_RUN = ("objective", "bound", "seconds", "message", "solution", "trace", "traceback")
-_OUTPUTS = ("runs.jsonl", "results.csv", "report.html", "summary.md", "summary.tex", CRASHES)
+_OF_A_RUN = ("objective", "bound", "seconds", "message", "solution", "trace", "traceback", "curve")
+_OUTPUTS = ("runs.jsonl", "results.csv", "report.html", "summary.md", "summary.tex", CRASHES, SEEDS)
 
 
 @contextmanager

@@ -34,8 +34,8 @@ class Study:
     Attributes
     ----------
     rows
-        One for each run, with the columns of ``results.csv``, its ``solution``, its ``trace``
-        and, if it crashed, its ``traceback``.
+        One for each run, with the columns of ``results.csv``, its ``solution``, its ``trace``,
+        its ``curve`` and, if it crashed, its ``traceback``.
     contradictions
         Each bound that lies above a solution, in words. Such an instance gets no gaps.
     """

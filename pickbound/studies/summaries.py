@@ -1,9 +1,9 @@
 """A study's tables, as rows of text."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations, permutations
-from statistics import mean, median
+from statistics import mean, median, stdev
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ FAILED = ("invalid", "refused", "timeout", "out_of_memory", "crashed")
 class Summary(NamedTuple):
     title: str
     header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+    rows: Sequence[tuple[str, ...]]
     names: int
     """How many columns at the left hold names and not figures."""
     note: str = ""
@@ -79,6 +79,34 @@ def overview(rows: list[Record], by_class: bool) -> Summary:
         else "Gaps are to the best bound of any method or reference, over the solved runs."
     )
     return Summary(title, (*(key.title() for key in keys), *figures), body, len(keys), note)
+
+
+def spread(values: list[float]) -> float:
+    return stdev(values) if len(values) > 1 else 0.0
+
+
+def seed_figures(rows: list[Record]) -> list[Record]:
+    """For each instance and method: the best, mean and standard deviation of the objectives."""
+    return [
+        {key: runs[0][key] for key in ("instance", "file", "class", "method")}
+        | {"runs": len(values), "best": min(values), "mean": mean(values), "std": spread(values)}
+        | {"best_bound": runs[0]["best_bound"]}
+        for runs in grouped(rows, "file", "method").values()
+        if (values := known(runs, "objective"))
+    ]
+
+
+def over_the_seeds(rows: list[Record]) -> Summary | None:
+    figures = seed_figures(rows)
+    if all(each["runs"] == 1 for each in figures):
+        return None
+    body = [
+        (*names, *(_figure(mean, known(group, key), ".6g") for key in ("best", "mean", "std")))
+        for names, group in grouped(figures, "class", "method").items()
+    ]
+    header = ("Class", "Method", "Best", "Mean", "Standard deviation")
+    note = "Each is taken over the seeds of one instance, as in seeds.csv, and then averaged."
+    return Summary("Over the seeds", header, body, 2, note)
 
 
 def per_instance(

@@ -112,5 +112,6 @@ def _solved(task: Task, start: Any, spent: float) -> Outcome:
     return kept | {
         "seconds": spent + result.seconds,
         "message": "; ".join(filter(None, said)) or None,
+        **({"curve": result.curve} if result.curve else {}),
         "trace": [[spent + seconds, *values] for seconds, *values in result.trace],
     }

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickbound.arrays.mtsr.site import site_of
-from pickbound.heuristics.mtsr.alns import Alns
-from pickbound.heuristics.mtsr.features import FEATURES, observe
+from pickbound.heuristics.mtsr.alns import ACCEPTED, BETTER, NEW_BEST, REJECTED, Alns
+from pickbound.heuristics.mtsr.features import FEATURES, ONE_HOT_WIDTH, observe
 from pickbound.heuristics.mtsr.operators import ACTIONS
 from pickbound.instances import fields
 from pickbound.instances.errors import InputError, shown, unknown
@@ -19,6 +19,11 @@ from pickbound.instances.mtsr import MtsrInstance
 from pickbound.problems import find_method
 
 SIZES = ("I-9", "II-1", "II-3", "II-5", "II-7", "II-9", "IV-1", "IV-3", "IV-5")
+
+_AUTHORS_REWARDS = {NEW_BEST: 5, BETTER: 3, ACCEPTED: 1, REJECTED: 0}
+_ACTION_TIMES = ((1.0, 4.7, 2.6), (1.4, 1.5, 1.4), (1.8, 3.0, 2.0))
+"""[layer, repair]: measured means, as multiples of the quickest. A stopwatch would make the same
+seed train another policy each time."""
 
 State = NDArray[np.float32]
 
@@ -37,11 +42,18 @@ class AlnsEnv(gymnasium.Env):
         Each episode takes one of these: an instance, or the name of a class to generate one from.
     iterations
         An episode has from a quarter of this many to all of them.
+    authors
+        As in the authors' program: rewards of 5, 3, 1 and 0 with a bonus of up to 1 for a quick
+        action, and the last action as 27 flags.
     """
 
     def __init__(
-        self, instances: Sequence[str | MtsrInstance] = SIZES, iterations: int = 2000
+        self,
+        instances: Sequence[str | MtsrInstance] = SIZES,
+        iterations: int = 2000,
+        authors: bool = False,
     ) -> None:
+        self._authors = bool(authors)
         self._instances = list(fields.sequence(instances, "instances"))
         for each in self._instances or [None]:
             if isinstance(each, str) and each not in CLASSES:
@@ -53,7 +65,8 @@ class AlnsEnv(gymnasium.Env):
         self._iterations = fields.whole(iterations, "iterations", least=1)
         defaults = {p.name: p.default for p in find_method("mtsr", "alns").parameters}
         self._settings: dict[str, Any] = {k: defaults[k] for k in ("removal", "heat", "chill")}
-        self.observation_space = gymnasium.spaces.Box(-1, 1, (len(FEATURES),), np.float32)
+        width = ONE_HOT_WIDTH if authors else len(FEATURES)
+        self.observation_space = gymnasium.spaces.Box(-1, 1, (width,), np.float32)
         self.action_space = gymnasium.spaces.Discrete(len(ACTIONS))
 
     def reset(
@@ -66,13 +79,16 @@ class AlnsEnv(gymnasium.Env):
             instance = generate("mtsr", int(rng.integers(2**32, 2**48)), size=instance)
         length = int(rng.integers((self._iterations + 3) // 4, self._iterations + 1))
         self._search = Alns(site_of(instance), rng, length, **self._settings)
-        return observe(self._search), self._info()
+        return observe(self._search, self._authors), self._info()
 
     def step(self, action: int) -> tuple[State, float, bool, bool, dict[str, Any]]:
         if not 0 <= int(action) < len(ACTIONS):
             raise InputError(f"must be from 0 to {len(ACTIONS) - 1}, got {action}", "action")
-        reward = self._search.step(int(action))
-        return observe(self._search), float(reward), self._search.progress >= 1, False, self._info()
+        reward: float = self._search.step(action := int(action))
+        if self._authors:
+            reward = _AUTHORS_REWARDS[int(reward)] + 1 / _ACTION_TIMES[action // 9][action % 3]
+        state = observe(self._search, self._authors)
+        return state, float(reward), self._search.progress >= 1, False, self._info()
 
     def _info(self) -> dict[str, Any]:
         return {"cost": self._search.cost, "best_cost": self._search.best_cost}

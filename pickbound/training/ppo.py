@@ -37,6 +37,9 @@ PRESETS: dict[str, dict[str, Any]] = {
         "ent_coef": 0.4,
     },
 }
+PRESETS["authors"] = PRESETS["paper"]
+PRESETS["authors-tuned"] = PRESETS["default"] | {"ent_coef": 0.2}
+_WITH_THE_AUTHORS_REWARD = ("authors", "authors-tuned")
 
 _ENVIRONMENTS = 8
 _STEPS_EACH = 256  # between two updates
@@ -65,7 +68,8 @@ def train(
     steps
         Iterations of the search in all, rounded up to a multiple of 2,048.
     preset
-        ``default``, or ``paper`` for the paper's hyperparameters.
+        ``default``, or ``paper`` for the paper's hyperparameters. ``authors`` has those with the
+        reward of the authors' program, and ``authors-tuned`` ours with that reward.
     sizes
         The classes to draw instances from.
     on_progress
@@ -98,7 +102,8 @@ def train(
 
 
 def new_agent(preset: str, seed: int, sizes: Sequence[str]) -> PPO:
-    environments = DummyVecEnv([lambda: AlnsEnv(sizes)] * _ENVIRONMENTS)
+    authors = preset in _WITH_THE_AUTHORS_REWARD
+    environments = DummyVecEnv([lambda: AlnsEnv(sizes, authors=authors)] * _ENVIRONMENTS)
     network = {"net_arch": [256, 256], "activation_fn": torch.nn.Tanh}
     agent = PPO(
         "MlpPolicy",

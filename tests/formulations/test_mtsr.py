@@ -23,7 +23,9 @@ def test_the_model_of_arcs_equals_enumeration(rng):
     )
 
 
-@pytest.mark.parametrize("method", ["heuristic", "alns", "greedy", "rule-based", "ortools"])
+@pytest.mark.parametrize(
+    "method", ["heuristic", "alns", "greedy", "rule-based[loads=full]", "ortools"]
+)
 @settings(max_examples=20)
 @given(rng=seeds)
 def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):

@@ -14,7 +14,7 @@ from pickbound.heuristics.mtsr.timing import evaluate, times_for
 from pickbound.heuristics.mtsr.trips.annealing import best_by_trips
 from tests import brute_force_schedules as brute_force
 from tests.strategies import random_mtsr, seeds
-from tests.support import close
+from tests.support import DATA, close
 
 SETTINGS = {"removal": 0.3, "heat": 0.01, "chill": 0.1}
 
@@ -110,3 +110,12 @@ def test_the_search_on_trips_repeats_itself_and_beats_the_papers_where_robots_ar
     assert first.solution == again.solution
     assert first.details["iterations"] == 20_000
     assert first.objective < pickbound.solve(instance, "alns", None, iterations=2000).objective
+
+
+@pytest.mark.skipif(not (DATA / "mtsr").exists(), reason="no benchmark data")
+@pytest.mark.parametrize(("name", "rule", "greedy"), [("I-3", 675.6, 652.8), ("II-5", 1767, 1231)])
+def test_the_baselines_give_the_papers_means(name, rule, greedy):
+    instances = list(map(pickbound.read, DATA.glob(f"mtsr/*/{name}_*.json")))
+    for method, mean, margin in (("rule-based", rule, 1e-9), ("greedy", greedy, 0.02)):
+        makespans = [pickbound.solve(instance, method).objective for instance in instances]
+        assert np.mean(makespans) == pytest.approx(mean, rel=margin)

@@ -73,7 +73,7 @@ def test_aisle_based_construction_takes_the_stops_on_the_way(beta, start):
     following = np.empty((4, 4), dtype=np.int64)
     for row in following:
         _link(row, np.array([0, 3, 1, 2]))
-    tuned = _Settings(0.1, 0.7, beta, 0.0)
+    tuned = _Settings(0.1, 0.7, beta, 0.0, 0.0)
     cycle = _construct(distances, following, np.ones(4), tuned, np.random.default_rng(0))
     assert cycle.tolist() == start
 

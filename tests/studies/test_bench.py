@@ -300,3 +300,24 @@ def test_a_method_as_the_start_and_the_study_as_a_data_frame(tmp_path):
         "mip[initial=nearest]": "optimal",
     }
     assert frame.gap.dtype == float
+
+
+def test_a_grid_with_limits_of_its_own_gives_figures_over_seeds_and_curves(tmp_path):
+    methods = "g=aco[beta=1|5,iterations=7],nearest[seeds=1],pso1"
+    study = pickbound.bench("library:routing-a-1", tmp_path, methods, seeds=3, iterations=2)
+    runs = study.to_dataframe().groupby("method").objective
+    assert runs.size().to_dict() == {
+        "g[beta=1]": 3,
+        "g[beta=5]": 3,
+        "nearest[seeds=1]": 1,
+        "pso1": 3,
+    }
+    for row in (row for row in study.rows if "nearest" not in row["method"]):
+        assert row["curve"][-1] == [2 if row["method"] == "pso1" else 7, row["objective"]]
+    with (tmp_path / "seeds.csv").open(encoding="utf-8-sig") as file:
+        first = next(csv.DictReader(file))
+    figures = [runs.min().iloc[0], runs.std().iloc[0]]
+    assert [float(first["best"]), float(first["std"])] == pytest.approx(figures)
+    assert "Objective over the iterations" in (tmp_path / "report.html").read_text("utf-8")
+    with pytest.raises(pickbound.InputError, match="parameter iterations"):
+        pickbound.bench("library:routing-a-1", tmp_path, "aco[iterations=1|x]", iterations=2)

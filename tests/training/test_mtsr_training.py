@@ -62,3 +62,15 @@ def test_training_changes_the_weights_resumes_and_matches_our_inference(cli, tmp
 def test_the_papers_preset():
     agent = new_agent("paper", 0, ["I-1"])
     assert (agent.learning_rate, agent.batch_size, agent.gamma) == (1e-5, 64, 0.5)
+
+
+def test_the_authors_reward_and_state(tmp_path):
+    env = training.AlnsEnv(["II-1"], authors=True)
+    assert env.reset(seed=0)[0][11:].sum() == 0
+    steps = [env.step(action) for action in (0, 1) * 40]
+    assert steps[-1][0][11:].tolist() == np.eye(27)[1].tolist()
+    assert {step[1] for step in steps[::2]} <= {6, 4, 2, 1}
+    assert all(0 < step[1] % 1 < 0.5 for step in steps[1::2])
+    policy_of(new_agent("authors", 0, ["I-1"]), {}).save(tmp_path / "p.npz")
+    params = {"policy": tmp_path / "p.npz", "iterations": 9}
+    assert pickbound.solve(pickbound.generate("mtsr"), "h-alns", params=params).objective

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickbound.arrays.ftsp import Cover
+from pickbound.arrays.ftsp import Cover, with_picks
 from pickbound.heuristics.ftsp.route import Problem, Route, copy_route, insert, route_length
+from pickbound.heuristics.routing.search import best_order
+from pickbound.instances.base import Solution
 from pickbound.instances.ftsp import FtspInstance
-from pickbound.runtime.kernels import Floats, Ints, Rng, below, copy_into, kernel, lean, out_of_time
+from pickbound.runtime.kernels import Floats, Ints, Rng, below, kernel, lean, out_of_time
 from pickbound.runtime.run import Run
 
 _GENERATIONS = 1000
+_EVOLUTION_SHARE = 0.97  # of the time
 _PRODUCT, _NODE = range(2)  # the two halves of a gene
 
 
@@ -18,6 +21,8 @@ class _Settings(NamedTuple):
     tournament: int
     crossover: float
     mutation: float
+    any_gene: bool
+    replace_worst: bool
 
 
 def gro(
@@ -28,15 +33,26 @@ def gro(
     crossover: float,
     mutation: float,
     order: str,
+    mutated: str,
+    replaced: str,
+    resequence: bool,
 ) -> None:
     cover = Cover(instance, reduce=False)
     if not cover.families:
         run.offer(cover.solution([0]))
         return
-    problem, settings = Problem.of(cover), _Settings(tournament, crossover, mutation)
+    settings = _Settings(tournament, crossover, mutation, mutated == "all", replaced == "worst")
+    with run.clock.share(_EVOLUTION_SHARE):
+        evolved = _evolve(
+            cover, _first_population(cover, population, order, run.rng), settings, run
+        )
+    if resequence:  # Section IV-D
+        run.offer(with_picks(instance, best_order(instance.layout, evolved["tour"], run)))
+
+
+def _evolve(cover: Cover, genes: Ints, settings: _Settings, run: Run) -> Solution:
+    problem, fitness, best = Problem.of(cover), np.empty(len(genes)), np.inf
     routes = empty, route = Route.empty(problem), Route.empty(problem)
-    genes, fitness = _first_population(cover, population, order, run.rng), np.empty(population)
-    best = np.inf
     for generation in range(1 + (_GENERATIONS if run.iterations is None else run.iterations)):
         if generation > 0:
             genes = _breed(genes, fitness, settings, run.rng)
@@ -45,9 +61,10 @@ def gro(
         if fitness.min() < best:
             best = fitness.min()
             _decode(problem, empty, route, genes[fitness.argmin()])
-            run.offer(cover.solution(route.cycle()))
+            run.offer(solution := cover.solution(route.cycle()))
         if run.clock.expired:
             break
+    return solution
 
 
 def _first_population(cover: Cover, size: int, order: str, rng: Rng) -> Ints:
@@ -73,10 +90,13 @@ def _evaluate(problem: Problem, routes: tuple[Route, Route], genes: Ints, fitnes
 
 @lean
 def _decode(problem: Problem, empty: Route, route: Route, genes: Ints) -> None:
-    """Visit each gene's location. Make up a short quantity there, and a lost product at the end."""
+    """Visit each gene's location, if its product is still wanted.
+
+    A short quantity is made up there, and a lost product at the end.
+    """
     copy_route(route, empty)
     for k in range(len(genes)):
-        if not route.visits[genes[k, _NODE]]:
+        if route.short[genes[k, _PRODUCT]] > 0 and not route.visits[genes[k, _NODE]]:
             insert(problem, route, genes[k, _NODE], route.size[0])
         _make_up(problem, route, genes[k, _PRODUCT])
     for product in range(len(route.short)):
@@ -95,27 +115,55 @@ def _make_up(problem: Problem, route: Route, product: int) -> None:
         insert(problem, route, nearest, route.size[0])
 
 
-@kernel
 def _breed(genes: Ints, fitness: Floats, settings: _Settings, rng: Rng) -> Ints:
+    """Offspring take the places of the worst parents, or of their own."""
+    parents, places = _tournaments(fitness, settings.tournament, rng), np.arange(len(genes))
+    if settings.replace_worst:
+        places = np.argsort(-fitness[parents], kind="stable")
+    return _next_generation(genes, parents, places, settings, rng)
+
+
+@kernel
+def _next_generation(
+    genes: Ints, parents: Ints, places: Ints, settings: _Settings, rng: Rng
+) -> Ints:
     size, length, half = len(genes), genes.shape[1], genes.shape[1] // 2
-    children = np.empty_like(genes)
-    # Tournament winners are drawn independently, so neighbours are a random pair (Algorithm 4).
-    for child in range(size):
-        winner = below(rng, size)
-        for _ in range(settings.tournament - 1):
-            rival = below(rng, size)
-            winner = rival if fitness[rival] < fitness[winner] else winner
-        for k in range(length):
-            copy_into(children[child, k], genes[winner, k])
-    for first in range(0, size - 1, 2):  # half-point crossover (Algorithm 5)
-        for k in range(half if rng.random() < settings.crossover else length, length):
-            _swap(children[first, k], children[first + 1, k])
-    start = max(half - 1, 0)  # the paper counts genes from 1 (Algorithm 6)
+    children, born = np.empty_like(genes), 0
+    for k in range(size):
+        _cross(children[k], genes[parents[k]], genes[parents[k]], half)
+    # Winners are drawn independently, so neighbours are a random pair (Algorithm 5).
+    for first in range(0, size - 1, 2):
+        if rng.random() < settings.crossover:
+            a, b = genes[parents[first]], genes[parents[first + 1]]
+            turn = born if settings.replace_worst else first
+            _cross(children[places[turn]], a, b, half)
+            _cross(children[places[turn + 1]], b, a, half)
+            born += 2
+    start = 0 if settings.any_gene else max(half - 1, 0)  # Algorithm 6 counts genes from 1
     for child in range(size):
         if rng.random() < settings.mutation:
-            a, b = start + below(rng, length - start), start + below(rng, length - start)
-            _swap(children[child, a], children[child, b])
+            i, j = start + below(rng, length - start), start + below(rng, length - start)
+            _swap(children[child, i], children[child, j])
     return children
+
+
+@kernel
+def _tournaments(fitness: Floats, rivals: int, rng: Rng) -> Ints:
+    """Algorithm 4."""
+    winners = np.empty(len(fitness), dtype=np.int64)
+    for k in range(len(fitness)):
+        winners[k] = below(rng, len(fitness))
+        for _ in range(rivals - 1):
+            rival = below(rng, len(fitness))
+            winners[k] = rival if fitness[rival] < fitness[winners[k]] else winners[k]
+    return winners
+
+
+@lean
+def _cross(child: Ints, front: Ints, back: Ints, half: int) -> None:
+    for k in range(len(child)):
+        for part in (_PRODUCT, _NODE):
+            child[k, part] = front[k, part] if k < half else back[k, part]
 
 
 @lean

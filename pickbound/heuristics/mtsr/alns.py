@@ -157,12 +157,13 @@ def search_with(
     reported, due, seconds = math.inf, 0.0, run.clock.remaining
     while site.totes and search.iteration < iterations and search.idle < patience and not run.over:
         if search.best_cost < reported and search.iteration >= due:
+            run.details["iterations"] = search.iteration
             offer(instance, site, search.best, run)
             reported, due = search.best_cost, search.iteration * (1 + _REPORT_EVERY) + _SEGMENT
         search.step(choose(search))
         search.advance_to(hurried(run, seconds))
+    run.details["iterations"] = search.iteration
     offer(instance, site, search.best, run)
-    run.count("iterations", search.iteration)
 
 
 def alns(instance: MtsrInstance, run: Run, choice: str, patience: int, **settings: float) -> None:

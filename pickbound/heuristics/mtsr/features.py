@@ -11,26 +11,33 @@ from pickbound.heuristics.mtsr.operators import ACTIONS
 FEATURES = ("ic", "ic*", "it", "gc", "tp", "cs", "nt", "rc", "wc", "us", "bs", "la")
 
 
-def observe(search: Alns) -> NDArray[np.float32]:
-    """Each feature lies from −1 to 1. Costs are shares of the longest round trip."""
-    least = search.round_trip or 1.0
-    return np.array(
-        [
-            _squashed(search.cost / least - 1),
-            _squashed(search.best_cost / least - 1),
-            search.progress,
-            _squashed((search.cost - search.best_cost) / least),
-            search.temperature / (search.first_temperature or 1.0),
-            _squashed(1 - search.cooling_rate),
-            search.idle / (search.idle + 100),
-            _squashed((search.previous_cost - search.cost) / least),
-            search.cost == search.previous_cost,
-            not search.unseen,
-            search.reward >= BETTER,
-            (search.action + 1) / len(ACTIONS),
-        ],
-        dtype=np.float32,
-    )
+ONE_HOT_WIDTH = len(FEATURES) - 1 + len(ACTIONS)
+
+
+def observe(search: Alns, one_hot: bool = False) -> NDArray[np.float32]:
+    """Each feature lies from −1 to 1. Costs are shares of the longest round trip.
+
+    The last action is one number, or with `one_hot` a flag for each, as in the authors' program.
+    """
+    least, state = search.round_trip or 1.0, np.zeros(ONE_HOT_WIDTH, np.float32)
+    state[: len(FEATURES) - 1] = [
+        _squashed(search.cost / least - 1),
+        _squashed(search.best_cost / least - 1),
+        search.progress,
+        _squashed((search.cost - search.best_cost) / least),
+        search.temperature / (search.first_temperature or 1.0),
+        _squashed(1 - search.cooling_rate),
+        search.idle / (search.idle + 100),
+        _squashed((search.previous_cost - search.cost) / least),
+        search.cost == search.previous_cost,
+        not search.unseen,
+        search.reward >= BETTER,
+    ]
+    if one_hot:
+        state[len(FEATURES) - 1 + search.action] += search.action >= 0
+        return state
+    state[len(FEATURES) - 1] = (search.action + 1) / len(ACTIONS)
+    return state[: len(FEATURES)]
 
 
 def _squashed(share: float) -> float:

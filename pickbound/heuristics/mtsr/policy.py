@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pickbound.heuristics.mtsr.alns import Alns, search_with
-from pickbound.heuristics.mtsr.features import FEATURES, observe
+from pickbound.heuristics.mtsr.features import FEATURES, ONE_HOT_WIDTH, observe
 from pickbound.heuristics.mtsr.operators import ACTIONS
 from pickbound.instances.errors import InputError, in_file
 from pickbound.instances.formats.files import replacing
@@ -42,7 +42,8 @@ class Policy:
         return _forward(state, *self.arrays)
 
     def __call__(self, search: Alns) -> int:
-        return _draw(self.probabilities(observe(search)), search.rng.random())
+        state = observe(search, one_hot=len(self.arrays[0]) == ONE_HOT_WIDTH)
+        return _draw(self.probabilities(state), search.rng.random())
 
     def save(self, path: str | PathLike[str]) -> None:
         named: dict[str, Any] = dict(zip(_ARRAYS, self.arrays, strict=True))
@@ -75,7 +76,8 @@ def read_policy(path: str | PathLike[str]) -> Policy:
 
 def _check_shapes(arrays: tuple[Singles, ...]) -> None:
     first, second = arrays[1].size, arrays[3].size
-    shapes = [(len(FEATURES), first), (first,), (first, second), (second,)]
+    width = ONE_HOT_WIDTH if arrays[0].shape[:1] == (ONE_HOT_WIDTH,) else len(FEATURES)
+    shapes = [(width, first), (first,), (first, second), (second,)]
     shapes += [(second, len(ACTIONS)), (len(ACTIONS),)]
     for name, array, shape in zip(_ARRAYS, arrays, shapes, strict=True):
         if array.shape != shape:

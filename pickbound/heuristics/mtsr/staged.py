@@ -1,39 +1,17 @@
-"""The paper's baselines R* and G*, which settle orders, totes and robots one after the other."""
+"""A greedy plan that settles orders, totes and robots one after the other."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from pickbound.arrays.mtsr.site import COLLECT, RETRIEVE, STEPS, STORE, Site, site_of
-from pickbound.heuristics.mtsr.assembly import least_load_stations, offer, plan_in_phases
+from pickbound.arrays.mtsr.site import COLLECT, RETRIEVE, STEPS, STORE, Site
+from pickbound.heuristics.mtsr.assembly import least_load_stations, plan_in_phases
 from pickbound.heuristics.mtsr.plan import Plan
-from pickbound.instances.mtsr import MtsrInstance
 from pickbound.runtime.kernels import Ints
-from pickbound.runtime.run import Run
-
-
-def rule_based(instance: MtsrInstance, run: Run) -> None:
-    """Orders go to the stations in turn, totes ride as the orders list them, robots take turns."""
-    site = site_of(instance)
-    stations = [order % len(site.ride) for order in range(len(instance.orders))]
-    sequence = list(dict.fromkeys(site.order_totes.tolist()))
-    routes = []
-    for robot in range(site.robots):
-        own = sequence[robot :: site.robots]
-        loads = [own[k : k + site.capacity] for k in range(0, len(own), site.capacity)]
-        kinds = ((RETRIEVE, RETRIEVE + 1), (COLLECT, STORE))
-        routes.append(
-            [STEPS * t + k for pair in kinds for load in loads for k in pair for t in load]
-        )
-    offer(instance, site, plan_in_phases(site, stations, sequence, routes), run)
-
-
-def greedy(instance: MtsrInstance, run: Run) -> None:
-    """Orders go where they add least, totes ride nearest first, and the first free robot goes."""
-    offer(instance, site := site_of(instance), greedy_plan(site), run)
 
 
 def greedy_plan(site: Site) -> Plan:
+    """Orders go where they add least, totes ride nearest first, and the first free robot goes."""
     sequence = longest_first(site)[::-1].tolist()
     return plan_in_phases(site, least_load_stations(site), sequence, greedy_routes(site, sequence))
 

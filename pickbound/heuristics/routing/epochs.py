@@ -45,11 +45,10 @@ def run_epochs(
     leader, length, idle = bests.cycles[0], np.inf, 0
     epochs = _EPOCHS if run.iterations is None else run.iterations
     for done in range(epochs + 1):
-        idle += 1
+        idle, run.details["iterations"] = idle + 1, done
         if bests.lengths[first := bests.lengths.argmin()] < length:
             leader, length, idle = bests.cycles[first].copy(), float(bests.lengths[first]), 0
             run.offer({"tour": stops.ids(leader)})
         if done == epochs or idle >= patience or len(stops) < 3 or run.clock.expired:
-            run.details["iterations"] = done
             return
         epoch(leader, length)

@@ -10,7 +10,17 @@ from pickbound.heuristics.routing.construction import nearest_neighbour_cycle
 from pickbound.heuristics.routing.epochs import Bests, keep_if_better, random_bests, run_epochs
 from pickbound.heuristics.routing.two_opt import two_opt_search
 from pickbound.instances.routing import RoutingInstance
-from pickbound.runtime.kernels import Flags, Floats, Ints, Rng, below, kernel, lean, shuffle
+from pickbound.runtime.kernels import (
+    Flags,
+    Floats,
+    Ints,
+    Rng,
+    below,
+    copy_into,
+    kernel,
+    lean,
+    shuffle,
+)
 from pickbound.runtime.run import Run
 
 # The four reference solutions.
@@ -22,27 +32,39 @@ class _Settings(NamedTuple):
     alpha: float
     beta: float
     gamma: float
+    full_depth: float  # the probability, as a part of gamma
 
 
 def pkt_pso(
-    instance: RoutingInstance, run: Run, particles: int, patience: int, **settings: float
+    instance: RoutingInstance,
+    run: Run,
+    particles: int,
+    patience: int,
+    deep: str,
+    final_search: bool,
+    **settings: float,
 ) -> None:
-    stops = Stops(instance.layout, instance.stops)
+    stops, gamma = Stops(instance.layout, instance.stops), settings["gamma"]
     bests = random_bests(stops, run, particles)
     greedy = nearest_neighbour_cycle(stops.distances)
-    stagnant = np.zeros(particles, dtype=np.bool_)
-    tuned = _Settings(**settings)
+    stagnant, latest = np.zeros(particles, dtype=np.bool_), bests.cycles.copy()
+    full_depth = {"half": gamma / 2, "square": gamma**2, "half-square": gamma**2 / 2}[deep]
+    tuned = _Settings(**settings, full_depth=full_depth)
 
     def epoch(leader: Ints, _: float) -> None:
-        _epoch(stops.distances, bests, stagnant, leader, greedy, tuned, run.rng)
+        _epoch(stops.distances, bests, latest, stagnant, leader, greedy, tuned, run.rng)
 
     run_epochs(stops, run, bests, patience, epoch)
+    for cycle in latest if final_search else ():
+        if not run.clock.expired and two_opt_search(stops.distances, cycle, True) < run.objective:
+            run.offer({"tour": stops.ids(cycle)})
 
 
 @kernel
 def _epoch(
     distances: Floats,
     bests: Bests,
+    latest: Ints,
     stagnant: Flags,
     leader: Ints,
     greedy: Ints,
@@ -68,9 +90,10 @@ def _epoch(
             bests.lengths[particle] = np.inf
         cycle = _construct(distances, following, weights, settings, rng)
         draw = rng.random()
-        full_depth = draw < 0.5 * settings.gamma**2
+        full_depth = draw < settings.full_depth
         if draw < settings.gamma:
             two_opt_search(distances, cycle, full_depth)
+        copy_into(latest[particle], cycle)
         improved = keep_if_better(bests, particle, cycle, cycle_length(distances, cycle))
         stagnant[particle] = full_depth and not improved
 

@@ -1,17 +1,23 @@
 """Our own search for picker routing: iterated Lin–Kernighan and Or-opt."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pickbound.arrays.routing import Stops
 from pickbound.heuristics.patience import search_patiently
 from pickbound.heuristics.routing.construction import nearest_neighbour_cycle
 from pickbound.heuristics.tour_moves import Tour, descend, kick, new_tour, restore
+from pickbound.instances.layouts import AislesLayout, Layout
 from pickbound.instances.routing import RoutingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, copy_into, lean
 from pickbound.runtime.run import Run
+from pickbound.tours.aisles import AisleTour
 
 _WANDER = 2.0
 """The search may accept a tour that is longer than the best by up to this many average legs."""
+
+_PATIENCE_FOR_AN_ORDER = 50
 
 # The entries of the lengths that a search keeps.
 _CURRENT, _BEST = range(2)
@@ -20,6 +26,17 @@ _CURRENT, _BEST = range(2)
 def heuristic(instance: RoutingInstance, run: Run, patience: int) -> None:
     stops = Stops(instance.layout, instance.stops, merge=True)
     TourSearch(stops, run).improve(patience)
+
+
+def best_order(layout: Layout, ids: Sequence[str], run: Run) -> list[str]:
+    """Some stops in their best order: proven among aisles, and elsewhere by our search."""
+    if isinstance(layout, AislesLayout) and (problem := AisleTour(layout, ids)).tractable:
+        return problem.solve()[1]
+    own = Run(RoutingInstance(layout, ids), run.clock)
+    own.offer({"tour": list(ids)})
+    TourSearch(Stops(layout, ids, merge=True), own).improve(_PATIENCE_FOR_AN_ORDER)
+    assert own.solution is not None
+    return own.solution["tour"]
 
 
 class TourSearch:

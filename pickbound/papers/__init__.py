@@ -1,0 +1,1 @@
+"""Each paper's experiment as a study, with its tables, figures and claims."""
