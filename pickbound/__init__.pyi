@@ -15,6 +15,7 @@ from pickbound.instance_sets.library import load as load
 from pickbound.instances.base import Instance as Instance
 from pickbound.instances.base import Verdict as Verdict
 from pickbound.instances.batching import BatchingInstance as BatchingInstance
+from pickbound.instances.deadlines import DeadlinesInstance as DeadlinesInstance
 from pickbound.instances.errors import InputError as InputError
 from pickbound.instances.formats import read as read
 from pickbound.instances.ftsp import FtspInstance as FtspInstance

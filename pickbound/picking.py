@@ -11,6 +11,8 @@ from pickbound.api import Candidate, check, initial_solution
 from pickbound.instances import fields
 from pickbound.instances.base import Instance, Solution
 from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.carts import CartInstance
+from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.instances.errors import InputError, in_file, shown
 from pickbound.instances.formats import read_solution
 from pickbound.instances.ftsp import FtspInstance
@@ -35,9 +37,12 @@ def pick_list(instance: Instance, solution: Candidate) -> list[Row]:
 
 
 def _stops(instance: Instance, tour: Sequence[str]) -> Iterator[Row]:
-    way = [instance.layout.depot, *tour]
+    """An end that is not the depot is the last stop."""
+    way = [instance.layout.depot, *tour, *instance.layout._terminals[1:]]
     reached = [*zip(way, accumulate(instance.layout._legs(way).tolist(), initial=0.0), strict=True)]
-    if isinstance(instance, BatchingInstance) and (path := instance._policy_path(tour)):
+    if not tour:
+        reached = [(location, 0.0) for location in way]
+    elif isinstance(instance, CartInstance) and (path := instance._policy_path(tour)):
         reached[1:] = [(point.stop, point.walked) for point in path if point.stop is not None]
     for number, (location, walked) in enumerate(reached):
         yield {"stop": number, "location": location, "walked": float(f"{walked:.12g}")}
@@ -71,7 +76,7 @@ def ftsp_rows(instance: FtspInstance, solution: Solution) -> Iterator[Row]:
         yield from (stop | pick for pick in picks[stop["location"]])
 
 
-def batching_rows(instance: BatchingInstance, solution: Solution) -> Iterator[Row]:
+def batching_rows(instance: CartInstance, solution: Solution) -> Iterator[Row]:
     itemised = _itemiser(instance, "location", "order")
     for number, batch in enumerate(solution["batches"], start=1):
         lines: dict[str, Counter[str]] = defaultdict(Counter)
@@ -81,6 +86,18 @@ def batching_rows(instance: BatchingInstance, solution: Solution) -> Iterator[Ro
         for stop in _stops(instance, batch["tour"]):
             for order, count in lines[stop["location"]].items():
                 yield from itemised({"batch": number, **stop, "order": order, "lines": count})
+
+
+def deadlines_rows(instance: DeadlinesInstance, solution: Solution) -> list[Row]:
+    """Picker by picker. `start` and `end` are the batch's, and `due` is the order's."""
+    shifts = [shift for shift, _ in instance._shifts(solution)]
+    rows = []
+    for row in batching_rows(instance, solution):
+        picker, *span = shifts[row["batch"] - 1]
+        start, end = (float(f"{time:.12g}") for time in span)
+        due = instance._by_id[row["order"]].due
+        rows.append({"picker": picker, **row, "start": start, "end": end, "due": due})
+    return sorted(rows, key=lambda row: row["picker"])
 
 
 def mprrp_rows(instance: MprrpInstance, solution: Solution) -> Iterator[Row]:
@@ -166,20 +183,14 @@ def _as_listed(instance: Instance) -> list[Sequence[str]]:
     if isinstance(instance, FtspInstance):
         return [instance._listed_stops()]
     assert isinstance(instance, BatchingInstance)
-    carts, room = list[list[str]](), -1
-    for order in instance.orders:
-        if instance._units[order.id] > room:
-            carts.append([])
-            room = instance._room
-        carts[-1] += order.picks
-        room -= instance._units[order.id]
-    return [*carts]
+    carts = instance._filled_in_turn(instance._by_id)
+    return [[pick for order in cart for pick in instance._by_id[order].picks] for cart in carts]
 
 
 def _walked(
     instance: RoutingInstance | FtspInstance | BatchingInstance, tours: list[Sequence[str]]
 ) -> float:
-    seen = {instance.layout.depot, *(stop for tour in tours for stop in tour)}
+    seen = {*instance.layout._terminals, *(stop for tour in tours for stop in tour)}
     if isinstance(instance, FtspInstance):
         held = instance._inventory.held
         missed = [p for p in held if sum(held[p][stop] for stop in seen) < instance.demand[p]]
@@ -190,4 +201,5 @@ def _walked(
     if isinstance(instance, BatchingInstance) and instance._block is not None:
         stops = (stops_of(instance.layout, tour) for tour in tours)
         return sum(instance._block.walk(instance.policy, each).length for each in stops)
-    return sum(closed_length(instance.layout, tour) for tour in tours)
+    walked = (tour for tour in tours if stops_of(instance.layout, tour))
+    return sum(closed_length(instance.layout, tour) for tour in walked)

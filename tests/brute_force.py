@@ -4,13 +4,15 @@ from functools import cache
 from itertools import combinations, pairwise, permutations, product
 from math import inf
 
+import numpy as np
+
 
 def shortest_tour(layout, stops):
     if not stops:
         return 0.0
-    distances = layout.distance_matrix([layout.depot, *stops]).tolist()
+    distances = layout.distance_matrix([layout.depot, *stops, layout.end or layout.depot]).tolist()
     orders = permutations(range(1, len(stops) + 1))
-    return min(sum(distances[a][b] for a, b in pairwise([0, *order, 0])) for order in orders)
+    return min(sum(distances[a][b] for a, b in pairwise([0, *order, -1])) for order in orders)
 
 
 def routing(instance):
@@ -19,10 +21,10 @@ def routing(instance):
 
 def ftsp(instance):
     """The best tour over every set of stops that holds the demand."""
-    candidates = instance.candidates
+    candidates, layout = instance.candidates, instance.layout
 
     def holds_the_demand(stops):
-        rows = [row for row in instance.stock if row.location in (*stops, instance.layout.depot)]
+        rows = [row for row in instance.stock if row.location in (*stops, layout.depot, layout.end)]
         return all(
             sum(row.quantity for row in rows if row.product == name) >= wanted
             for name, wanted in instance.demand.items()
@@ -43,15 +45,23 @@ def covering_cycle(distances, is_covered):
     return min(sum(table[a][b] for a, b in pairwise([0, *order, 0])) for order in orders)
 
 
+def fits(instance, orders):
+    load = np.sum([order.size for order in orders], axis=0)
+    return np.all(load <= np.multiply(instance.capacity, 1 + 1e-12))
+
+
+def stops_in(layout, orders):
+    return frozenset(pick for order in orders for pick in order.picks) - {layout.depot, layout.end}
+
+
 def batching(instance, batch_cost=None):
     """The best of all partitions. `batch_cost` takes a set of stops."""
     orders, layout = instance.orders, instance.layout
     route = cache(batch_cost or (lambda stops: shortest_tour(layout, list(stops))))
 
     def cost(batch):
-        if sum(orders[k].size for k in batch) > instance.capacity * (1 + 1e-12):
-            return inf
-        return route(frozenset(pick for k in batch for pick in orders[k].picks) - {layout.depot})
+        own = [orders[k] for k in batch]
+        return route(stops_in(layout, own)) if fits(instance, own) else inf
 
     @cache
     def best(left):
@@ -62,6 +72,28 @@ def batching(instance, batch_cost=None):
         return min(first + best(rest) for first, rest in options if first < inf)
 
     return best(tuple(range(len(orders))))
+
+
+def deadlines(instance):
+    """Every next batch for every picker. Infinite if there is no solution."""
+    layout, (count, travel, setup) = instance.layout, instance.pickers
+    route = cache(lambda stops: shortest_tour(layout, list(stops)))
+
+    @cache
+    def best(left, pickers, now):
+        if not left:
+            return 0.0
+        least = best(left, pickers - 1, 0.0) if pickers > 1 and now else inf
+        for batch in (b for size in range(len(left)) for b in combinations(left, size + 1)):
+            if fits(instance, batch):
+                time = setup + travel * route(stops_in(layout, batch))
+                time += sum(order.pick_time for order in batch)
+                if all(o.due is None or now + time <= o.due * (1 + 1e-11) for o in batch):
+                    rest = tuple(order for order in left if order not in batch)
+                    least = min(least, time + best(rest, pickers, now + time))
+        return least
+
+    return best(instance.orders, count, 0.0)
 
 
 def mprrp(instance):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pickbound import (
     AislesLayout,
     BatchingInstance,
+    DeadlinesInstance,
     FtspInstance,
     GraphLayout,
     MatrixLayout,
@@ -16,6 +17,7 @@ from pickbound import (
     RoutingInstance,
     ShelvesLayout,
 )
+from pickbound.instances.formats.native import from_dict
 
 seeds = st.integers(0, 2**32 - 1).map(np.random.default_rng)
 
@@ -123,6 +125,58 @@ def random_batching(rng, count, layout=random_layout, picks=None, locations=6, p
     return BatchingInstance(layout(rng, locations), rng.choice([1.1, 1.5, 2.3]), orders, policy)
 
 
+def with_end(rng, instance):
+    """At any location, also one with picks or stock; or somewhere on a cross aisle."""
+    data = instance.to_dict()
+    floor, layout = data["layout"], instance.layout
+    ids = [name for name in layout._ids if name != layout.depot] or [layout.depot]
+    floor["end"] = ids[rng.integers(len(ids))]
+    if floor["type"] == "aisles" and rng.random() < 0.4:
+        across = layout.cross_aisles[rng.integers(len(layout.cross_aisles))]
+        x = rng.choice(layout.aisles) + rng.choice([0, 0.3])
+        floor["end"], floor["locations"]["end"] = "end", [x, across[rng.integers(2)]]
+    return from_dict(data)
+
+
+def with_limits(rng, instance):
+    """One or two more: slots, or another load, of which some orders have none."""
+    data = instance.to_dict()
+    data["capacity"] = [data["capacity"]]
+    for order in data["orders"]:
+        order["size"] = [order["size"]]
+    for slots in rng.random(rng.integers(1, 3)) < 0.4:
+        data["capacity"].append(int(rng.integers(2, 5)) if slots else rng.choice([0.9, 1.3, 2]))
+        for order in data["orders"]:
+            order["size"].append(1 if slots else int(rng.integers(10)) / 10)
+    return from_dict(data)
+
+
+def on_a_real_floor(rng, instance, share=0.3):
+    """At times with an end, and with several limits, where the problem has those."""
+    ends = instance.problem in ("routing", "ftsp", "batching", "deadlines")
+    if ends and getattr(instance, "policy", "optimal") == "optimal" and rng.random() < share:
+        instance = with_end(rng, instance)
+    carts = instance.problem in ("batching", "deadlines")
+    return with_limits(rng, instance) if carts and rng.random() < share else instance
+
+
+def random_deadlines(rng, count, layout=random_layout, locations=6):
+    """Due times from loose to impossible, in a unit near the floor's own, and times of 0."""
+    base = random_batching(rng, count, layout, locations=locations)
+    legs = base.layout.distance_matrix(range(locations + 1))
+    unit = 10.0 ** np.floor(np.log10(np.median(legs) or 1.0))
+    travel = rng.choice([0, 1, 1, 1, 0.3, 2])
+    setup, team = rng.choice([0, 1, 2.5]) * unit, int(rng.integers(1, 4))
+    batch = setup + unit + 3.5 * travel * np.median(legs)
+    span = batch * (1 + count / team / 2) * rng.choice([0.7, 1, 1, 1.5])
+    dues = [None, *(np.ceil(rng.uniform(0.35, 1, 3) * span / unit) * unit)]
+    orders = [
+        (*order, rng.integers(3) * unit / 2, dues[rng.choice(4, p=[0.1, 0.3, 0.3, 0.3])])
+        for order in base.orders
+    ]
+    return DeadlinesInstance(base.layout, base.capacity, orders, (team, travel, setup))
+
+
 def one_block(rng, count):
     """For the policies: the depot at either end or off it, and stops beyond the ends at times."""
     while True:
@@ -224,6 +278,7 @@ SMALL = {
     "mtsr": lambda rng: random_mtsr(rng, int(rng.integers(3))),
     "mprrp": lambda rng: random_mprrp(rng, most=2),
     "batching": lambda rng: random_batching(rng, int(rng.integers(7))),
+    "deadlines": lambda rng: random_deadlines(rng, int(rng.integers(6))),
     "routing": lambda rng: random_routing(rng, int(rng.integers(8))),
     "ftsp": lambda rng: random_ftsp(rng, int(rng.integers(8))),
 }

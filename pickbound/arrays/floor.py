@@ -47,9 +47,17 @@ def check_corridors(layout: Layout) -> None:
 
 
 class Floor:
-    """Junction 0 has the depot. The spots of a corridor follow each other from its front."""
+    """Junction 0 has the depot. The spots of a corridor follow each other from its front.
+
+    If tours end elsewhere, the last corridor leads from there to the depot at no length, and is
+    `closing`: a walk passes it once.
+    """
 
     def __init__(self, corridors: Sequence[Corridor], stops: Stops, all_needed: bool) -> None:
+        gates = [each.start for each in corridors if each.gate]
+        corridors = [each for each in corridors if not each.gate]
+        self.closing = [len(corridors)] if gates else []
+        corridors += [Corridor(gates[0], gates[1], 0.0, [])] if gates else []
         number: dict[Junction, int] = {0: 0}
         ends = [[number.setdefault(end, len(number)) for end in each[:2]] for each in corridors]
         self.junctions, (self.front, self.back) = len(number), np.array(ends).T.copy()
@@ -72,7 +80,7 @@ class Floor:
         reaches each spot from either end or not. What is not joined to the depot is left out.
         """
         pieces: list[Piece] = [(0, 0, [0])]
-        for c, times in enumerate(passes.tolist()):
+        for c, times in enumerate(passes[: len(passes) - len(self.closing)].tolist()):
             ends, spots = (int(self.front[c]), int(self.back[c])), self.spots_in[c]
             reached = [s for s in spots if times or from_front[s] or from_back[s]]
             nodes = [node for s in reached for node in self.spots[s].nodes]

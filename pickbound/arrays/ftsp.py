@@ -154,7 +154,8 @@ def with_picks(instance: FtspInstance, tour: Sequence[str], all_stops: bool = Fa
 
     Stops where nothing is taken are left out, unless they may be short cuts or all are wanted.
     """
-    place = {stop: i for i, stop in enumerate([instance.layout.depot, *tour])}
+    layout = instance.layout
+    place = {stop: i for i, stop in enumerate([layout.depot, *tour, *layout._terminals[1:]])}
     picks_at = defaultdict(list)
     for product, held in instance._inventory.held.items():
         need = instance.demand[product]
@@ -162,6 +163,6 @@ def with_picks(instance: FtspInstance, tour: Sequence[str], all_stops: bool = Fa
             if quantity := min(need, held[stop]):
                 picks_at[stop].append({"location": stop, "product": product, "quantity": quantity})
                 need -= quantity
-    all_stops = all_stops or not instance.layout._metric
+    all_stops = all_stops or not layout._metric
     stops = [stop for stop in tour if all_stops or stop in picks_at]
     return {"tour": stops, "picks": [pick for stop in place for pick in picks_at.get(stop, ())]}

@@ -1,4 +1,7 @@
-"""The depot and some stops as numbered nodes with a distance matrix. Node 0 is the depot."""
+"""The depot and some stops as numbered nodes with a distance matrix. Node 0 is the depot.
+
+Where tours end elsewhere, legs into node 0 lead to that end.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,20 +16,21 @@ class Stops:
 
     With `merge`, locations at distance 0 of each other, both ways, become one node. That is done
     only under the triangle inequality, where they are equally far from everything else and so
-    visiting them together never costs more.
+    visiting them together never costs more. None joins a node 0 that is two places.
     """
 
     def __init__(self, layout: Layout, stops: Sequence[str], merge: bool = False) -> None:
         ids = [layout.depot, *stops]
-        distances = layout.distance_matrix(ids)
+        distances = layout._tour_matrix(stops)
         first = np.arange(len(ids))
         if merge and layout._metric and np.count_nonzero(distances == 0) > len(ids):
             zero = distances == 0
+            zero[0, 1:] &= layout.end is None
             first = (zero & zero.T).argmax(axis=1)
         kept, nodes = np.unique(first, return_inverse=True)
         self.distances = distances if len(kept) == len(ids) else distances[np.ix_(kept, kept)]
         self.symmetric = _is_symmetric(self.distances)
-        self.node_of = dict(zip(ids, nodes.tolist(), strict=True))
+        self.node_of = dict(zip(ids, nodes.tolist(), strict=True)) | {layout._home: 0}
         self.ids_at: list[list[str]] = [[] for _ in kept]
         """The stops of each node; the depot itself is left out."""
         for stop in stops:

@@ -48,6 +48,8 @@ def reading(what: object) -> Iterator[None]:
 
 def model_of(instance: Any) -> Any:
     require(instance["format"] == 1, "its format is not 1")
+    if instance["problem"] == "deadlines":
+        raise Unknown("the checker knows no due times")
     return MODELS[instance["problem"]](instance)
 
 

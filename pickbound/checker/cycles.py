@@ -27,9 +27,12 @@ def by_subsets(legs: list[list[int]]) -> Callable[[frozenset[int]], int]:
     return tour
 
 
-def by_aisles(points: set[tuple[int, int]], spans: Iterable[tuple[int, int]]) -> int:
+def by_aisles(
+    points: set[tuple[int, int]], spans: Iterable[tuple[int, int]], odd: set[tuple[int, int]]
+) -> int:
     """Ratliff and Rosenthal's, edge by edge. A shortest closed walk takes an edge at most twice,
     has even degrees and is one piece. It crosses at a cross aisle's edge or at a point's height.
+    A walk from one point to another has an odd degree at those two.
     """
     if len(points) == 1:
         return 0
@@ -46,7 +49,10 @@ def by_aisles(points: set[tuple[int, int]], spans: Iterable[tuple[int, int]]) ->
     for a, b in edges:
         vertices += [end for end in (a, b) if end not in vertices]
         left.subtract((a, b))
-        fates = tuple("stays" if left[v] else "needed" if v in points else "goes" for v in vertices)
+        fates = tuple(
+            "stays" if left[v] else "odd" if v in odd else "needed" if v in points else "goes"
+            for v in vertices
+        )
         length, following = abs(a[0] - b[0]) + abs(a[1] - b[1]), dict[Frontier | None, int]()
         for state, cost in least.items():
             for times, new in after_edge(state, vertices.index(a), vertices.index(b), fates):
@@ -61,7 +67,7 @@ def after_edge(
 ) -> list[tuple[int, Frontier | None]]:
     """What follows from taking the edge between two open vertices 0, 1 or 2 times."""
     if state is None:
-        return [] if "needed" in fates else [(0, None)]
+        return [] if {"needed", "odd"} & set(fates) else [(0, None)]
     found: list[tuple[int, Frontier | None]] = []
     for times in range(3):
         now = [*state, *[(0, 0)] * (len(fates) - len(state))]
@@ -70,7 +76,9 @@ def after_edge(
             now = [(-1 if piece in joined else piece, odd) for piece, odd in now]
             now[a], now[b] = (-1, (now[a][1] + times) % 2), (-1, (now[b][1] + times) % 2)
         gone = [(*vertex, fate) for vertex, fate in zip(now, fates, strict=True) if fate != "stays"]
-        if any(odd or (fate == "needed" and not piece) for piece, odd, fate in gone):
+        if any(
+            odd != (fate == "odd") or (fate == "needed" and not piece) for piece, odd, fate in gone
+        ):
             continue
         kept = [vertex for vertex, fate in zip(now, fates, strict=True) if fate == "stays"]
         pieces = list(dict.fromkeys([0, *(piece for piece, _ in kept)]))

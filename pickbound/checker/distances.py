@@ -20,6 +20,19 @@ def distance_in(layout: Any) -> Distance:
     return cache(kinds[layout["type"]](layout))
 
 
+def terminals(layout: Any) -> tuple[str, str]:
+    """Where tours start, and where they end."""
+    end = layout.get("end")
+    return str(layout["depot"]), str(layout["depot"] if end is None else end)
+
+
+def legs_among(layout: Any, stops: list[str], distance: Distance) -> list[list[Fraction]]:
+    """Node 0 is left at the depot, and entered at the end."""
+    depot, end = terminals(layout)
+    first = [Fraction(0), *(distance(depot, b) for b in stops)]
+    return [first, *([distance(a, b) for b in (end, *stops)] for a in stops)]
+
+
 def cross_aisles(layout: Any) -> list[Point]:
     spans = (each if isinstance(each, list) else [each, each] for each in layout["cross_aisles"])
     return [(number(front), number(back)) for front, back in spans]
@@ -35,12 +48,12 @@ def point_of(layout: Any, name: str) -> Point:
     if near(x, aisle := min(map(number, layout["aisles"]), key=lambda each: abs(each - x))):
         return aisle, y
     heights = [on for a, b in sorted(cross_aisles(layout)) if near(y, on := min(max(y, a), b))]
-    require(name == str(layout["depot"]) and heights, f"{name} is in no aisle")
+    require(name in terminals(layout) and heights, f"{name} is in no aisle")
     return x, heights[0]
 
 
 def in_aisles(layout: Any) -> Distance:
-    spans = cross_aisles(only_keys(layout, "type aisles cross_aisles locations depot"))
+    spans = cross_aisles(only_keys(layout, "type aisles cross_aisles locations depot end"))
     aisles = sorted(set(map(number, layout["aisles"])))
     require(
         not any(near(a, (3 * a + b) / 4) for a, b in pairwise(aisles)), "two aisles are too near"
@@ -57,7 +70,7 @@ def in_aisles(layout: Any) -> Distance:
 
 
 def in_graph(layout: Any) -> Distance:
-    only_keys(layout, "type edges one_way locations depot")
+    only_keys(layout, "type edges one_way locations depot end")
     arcs, edges = defaultdict(list), layout.get("edges") or []
     for a, b, length in [*edges, *([b, a, n] for a, b, n in edges), *(layout.get("one_way") or [])]:
         arcs[str(a)].append((str(b), amount(length)))
@@ -77,7 +90,7 @@ def in_graph(layout: Any) -> Distance:
 
 
 def in_matrix(layout: Any) -> Distance:
-    only_keys(layout, "type locations distances depot")
+    only_keys(layout, "type locations distances depot end")
     row = {str(name): k for k, name in enumerate(layout["locations"])}
     require(len(row) == len(layout["locations"]), "a location stands twice")
     return lambda a, b: Fraction(0) if a == b else amount(layout["distances"][row[a]][row[b]])

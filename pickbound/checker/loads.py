@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -13,9 +13,11 @@ from pickbound.checker.distances import (
     cross_aisles,
     distance_in,
     in_units,
+    legs_among,
     on_shelves,
     point_of,
     shortened,
+    terminals,
 )
 from pickbound.checker.linear import Programme, Row, Sum, combined
 from pickbound.checker.reading import (
@@ -65,6 +67,8 @@ class Loads(Programme):
     sources: list[Source]
     wanted: list[int]  # by product
     kinds: list[Kind]
+    further: Sequence[tuple[list[Fraction], Fraction]] = ()
+    """A cart's limits after the first: the size of each source, and the capacity."""
 
     def formulate(self, on_the_way: Callable[[], None] = lambda: None) -> None:
         sources, demand, kinds = self.sources, self.wanted, self.kinds
@@ -101,6 +105,7 @@ class Loads(Programme):
                 weight <= left
                 and load.count(s) < stock
                 and products.count(product) < self.wanted[product]
+                and all(sum(sizes[o] for o in (*load, s)) <= most for sizes, most in self.further)
             ):
                 yield (*load, s)
                 yield from self.extended((*load, s), left - weight)
@@ -139,7 +144,12 @@ class Loads(Programme):
         weights = {source.product: source.weight for source in sources}
         weight = sum(weights[p] * n for p, n in short.items() if n > 0)
         largest = max(each.capacity for each in self.kinds)
-        return Row(self.count(["any", inside]), math.ceil(weight / largest) if weight else 0)
+        loads = [
+            (weight, largest),
+            *((sum(sizes[o] for o in inside), most) for sizes, most in self.further),
+        ]
+        tours = max((math.ceil(load / most) for load, most in loads if load), default=0)
+        return Row(self.count(["any", inside]), tours)
 
 
 class Batches(Loads):
@@ -153,16 +163,19 @@ class Batches(Loads):
             instance["layout"],
             [only_keys(o, "id size picks") for o in instance["orders"]],
         )
-        self.depot, self.distance = str(layout["depot"]), distance_in(layout)
+        self.ends, self.distance = terminals(layout), distance_in(layout)
         self.picks = [{str(pick) for pick in order["picks"]} for order in orders]
         self.order = {str(order["id"]): o for o, order in enumerate(orders)}
-        ids = [self.depot, *sorted(set().union(*self.picks) - {self.depot})]
-        table = [[self.distance(a, b) for b in ids] for a in ids]
+        ids = [self.ends[0], *sorted(set().union(*self.picks) - {*self.ends}), self.ends[1]]
+        table = legs_among(layout, ids[1:-1], self.distance)
         aisles = layout["type"] == "aisles"
         pairs = [*(point_of(layout, name) for name in ids), *cross_aisles(layout)] if aisles else []
         super().__init__(common_denominator(value for row in [*table, *pairs] for value in row))
         pairs_in_units = [(int(a * self.unit), int(b * self.unit)) for a, b in pairs]
-        few, node = by_subsets(in_units(table, self.unit)), {name: k for k, name in enumerate(ids)}
+        few, node = (
+            by_subsets(in_units(table, self.unit)),
+            {name: k % len(table) for k, name in enumerate(ids)},
+        )
 
         few_stops = STOPS_PER_LINE * (1 + len({y for span in pairs[len(ids) :] for y in span}))
 
@@ -170,24 +183,29 @@ class Batches(Loads):
             stops = frozenset(node[pick] for o in batch for pick in self.picks[o]) - {0}
             if len(stops) <= min(few_stops, MOST_STOPS) or not aisles:
                 return few(stops)
-            return by_aisles({pairs_in_units[k] for k in (0, *stops)}, pairs_in_units[len(ids) :])
+            points = {pairs_in_units[k] for k in (0, *stops, len(table))}
+            odd = {pairs_in_units[0]} ^ {pairs_in_units[len(table)]}
+            return by_aisles(points, pairs_in_units[len(ids) :], odd)
 
-        sources = [Source(o, 1, amount(order["size"])) for o, order in enumerate(orders)]
-        cart = Kind(
-            room(instance["capacity"], (each.weight for each in sources)), len(orders), 0, tour
-        )
-        self.sources, self.wanted, self.kinds = sources, [1] * len(orders), [cart]
+        rows = [instance["capacity"], *(order["size"] for order in orders)]
+        limits = zip(*(row if isinstance(row, list) else [row] for row in rows), strict=True)
+        self.limits = [
+            (list(map(amount, sizes)), room(most, map(amount, sizes))) for most, *sizes in limits
+        ]
+        (weights, capacity), *self.further = self.limits
+        self.sources = [Source(o, 1, weight) for o, weight in enumerate(weights)]
+        self.wanted, self.kinds = [1] * len(orders), [Kind(capacity, len(orders), 0, tour)]
 
     def cost(self, solution: Any) -> Fraction:
         total, placed = Fraction(0), []
         for batch in solution["batches"]:
             placed += (own := [self.order[str(name)] for name in batch["orders"]])
             require(
-                sum(self.sources[o].weight for o in own) <= self.kinds[0].capacity,
+                all(sum(sizes[o] for o in own) <= most for sizes, most in self.limits),
                 "a batch is too large",
             )
             picks = set().union(*(self.picks[o] for o in own))
-            total += length_of(batch["tour"], self.depot, self.distance, picks, picks)
+            total += length_of(batch["tour"], self.ends, self.distance, picks, picks)
         require(sorted(placed) == list(range(len(self.sources))), "an order is not in one batch")
         return total
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise, permutations
 from typing import Any
 
-from pickbound.checker.distances import Distance, distance_in, in_units
+from pickbound.checker.distances import Distance, distance_in, in_units, legs_among, terminals
 from pickbound.checker.linear import Programme, Row, Sum, combined
 from pickbound.checker.reading import (
     amount,
@@ -45,18 +45,19 @@ def require_picks(picked: Stock, stock: Stock, demand: dict[str, int]) -> None:
 
 
 def length_of(
-    tour: Any, depot: str, distance: Distance, allowed: set[str], needed: set[str]
+    tour: Any, ends: tuple[str, str], distance: Distance, allowed: set[str], needed: set[str]
 ) -> Fraction:
     require(isinstance(tour, list), "a tour is no list")
     stops = [str(stop) for stop in tour]
-    require(len({depot, *stops}) == 1 + len(stops), "a tour stops twice at a location")
-    require(needed - {depot} <= set(stops) <= allowed, "a tour has other stops than it must")
-    return sum((distance(a, b) for a, b in pairwise([depot, *stops, depot])), Fraction(0))
+    require(len({*stops} - {*ends}) == len(stops), "a tour stops twice at a location")
+    require(needed - {*ends} <= set(stops) <= allowed, "a tour has other stops than it must")
+    way = [ends[0], *stops, ends[1]] if stops else []
+    return sum((distance(a, b) for a, b in pairwise(way)), Fraction(0))
 
 
 class Tours(Programme):
-    """Node 0 is the depot; the other places follow in the order of their ids. Variables say which
-    nodes are visited and which legs are walked, either way if distances are symmetric.
+    """Node 0 is the depot and the end; the others follow in the order of their ids. Variables say
+    which nodes are visited and which legs are walked, either way if distances are symmetric.
 
     A need is an amount for some nodes and the least sum. In routing, each pick is a need.
     """
@@ -64,22 +65,19 @@ class Tours(Programme):
     def __init__(self, instance: Any) -> None:
         self.routing = instance["problem"] == "routing"
         only_parts(instance, "picks" if self.routing else "stock demand")
-        self.depot, self.distance = (
-            str(instance["layout"]["depot"]),
-            distance_in(instance["layout"]),
-        )
+        self.ends, self.distance = terminals(instance["layout"]), distance_in(instance["layout"])
         if self.routing:
             self.stock = {str(pick): Counter([str(pick)]) for pick in instance["picks"]}
             self.demand = dict.fromkeys(self.stock, 1)
         else:
             self.stock, self.demand = stock_of(instance)
-        self.ids = [self.depot, *sorted(set().union(*self.stock.values()) - {self.depot})]
+        self.ids = [self.ends[0], *sorted(set().union(*self.stock.values()) - {*self.ends})]
         node, self.needs = {name: k for k, name in enumerate(self.ids)}, []
         for product, held in sorted(self.stock.items()):
-            if (need := self.demand[product] - held[self.depot]) > 0:
-                amounts = {node[name]: min(n, need) for name, n in held.items() if node[name]}
+            if (need := self.demand[product] - sum(held[name] for name in {*self.ends})) > 0:
+                amounts = {node[name]: min(n, need) for name, n in held.items() if node.get(name)}
                 self.needs.append((amounts, need))
-        table = [[self.distance(a, b) for b in self.ids] for a in self.ids]
+        table = legs_among(instance["layout"], self.ids[1:], self.distance)
         super().__init__(common_denominator(leg for row in table for leg in row))
         self.formulate(in_units(table, self.unit))
 
@@ -155,4 +153,4 @@ class Tours(Programme):
         if not self.routing:
             require_picks(picked := quantities(solution["picks"]), self.stock, self.demand)
             needed = set().union(*picked.values())
-        return length_of(solution["tour"], self.depot, self.distance, set(self.ids), needed)
+        return length_of(solution["tour"], self.ends, self.distance, set(self.ids), needed)

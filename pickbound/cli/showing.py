@@ -28,7 +28,9 @@ def plot(
     file: File,
     out: Annotated[Path, typer.Option("--output", "-o", help="The .png, .svg or .pdf to write.")],
     result: Given = None,
-    kind: Annotated[str, typer.Option(help="solution, progress or instance.")] = "solution",
+    kind: Annotated[
+        str, typer.Option(help="solution, progress, instance, or for deadlines tours.")
+    ] = "solution",
     time_limit: TimeLimit = 60.0,
     policy: Policy = None,
 ) -> None:
@@ -68,7 +70,7 @@ def pick_list(
     with in_file(result or file):
         text = pick_list_text(instance, answer)
     note = None
-    if against is not None or instance.problem in ("routing", "batching"):
+    if against is not None or instance.problem in ("routing", "ftsp", "batching"):
         note = output.saved(
             pickbound.saving(instance, answer, against, chosen_columns(column)), against
         )

@@ -29,6 +29,11 @@ def batching(solution: Solution, result: Result) -> Rows:
     yield from (("batch", text) for text in _first(batches))
 
 
+def deadlines(solution: Solution, result: Result) -> Rows:
+    batches = [f"picker {b['picker']}: {_listed(b['orders'], ', ')}" for b in solution["batches"]]
+    yield from (("batch", text) for text in _first(batches))
+
+
 def mprrp(solution: Solution, result: Result) -> Rows:
     for row in result.energy or ():
         parts = ", ".join(f"{part} {row[part]:.6g}" for part in ("moving", "lifting", "waiting"))

@@ -28,7 +28,9 @@ def import_tables(
     stock: Annotated[
         Path | None, typer.Option("--stock", "--totes", help="A table of what lies where.")
     ] = None,
-    capacity: Annotated[float | None, typer.Option(help="Of a cart or a robot.")] = None,
+    capacity: Annotated[
+        str | None, typer.Option(help="Of a cart or a robot; or limits: orders=8,weight=40.")
+    ] = None,
     robots: Annotated[int | None, typer.Option(help="For mprrp: how many.")] = None,
     size_by: Annotated[
         str | None, typer.Option(help="What fills a cart: size, unit, quantity, lines or orders.")
@@ -57,6 +59,16 @@ def import_tables(
         str | None, typer.Option(help="The parts of a location's id: aisle-position-level.")
     ] = None,
     depot: Annotated[str | None, typer.Option(metavar="ID", help="Where tours start.")] = None,
+    end: Annotated[
+        str | None, typer.Option(metavar="ID", help="Where they end, if elsewhere.")
+    ] = None,
+    pickers: Annotated[int | None, typer.Option(help="For deadlines: how many.")] = None,
+    travel_time: Annotated[float | None, typer.Option(help="For a unit of distance.")] = None,
+    setup_time: Annotated[float | None, typer.Option(help="For each batch.")] = None,
+    pick_time: Annotated[float | None, typer.Option(help="For each order line.")] = None,
+    start: Annotated[
+        str | None, typer.Option(help="When pickers begin, if due times are clock times or dates.")
+    ] = None,
     along: Annotated[str, typer.Option(help="The axis that aisles run along, x or y.")] = "y",
     where: Annotated[
         list[str] | None, typer.Option(metavar="[TABLE.]HEADER=VALUE", help="Read only such rows.")
@@ -80,7 +92,7 @@ def import_tables(
             split,
             locations=locations,
             stock=stock,
-            capacity=capacity,
+            capacity=_capacity(capacity),
             robots=robots,
             size_by=size_by,
             columns=chosen_columns(column),
@@ -95,6 +107,12 @@ def import_tables(
             where=_where(where or []),
             ignore=ignore or (),
             only=only,
+            end=end,
+            pickers=pickers,
+            travel_time=travel_time,
+            setup_time=setup_time,
+            pick_time=pick_time,
+            start=start,
         )
         if split is None or only is not None:
             files = {out: parts[only or next(iter(parts))]}
@@ -108,6 +126,13 @@ def import_tables(
     for path, instance in files.items():
         pickbound.write(instance, path)
     print(*files, sep="\n")  # last, so that a closed pipe costs no file
+
+
+def _capacity(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
 
 
 def _where(given: list[str]) -> dict[str, str]:

@@ -26,19 +26,22 @@ def routing(instance: RoutingInstance, run: Run) -> None:
 
 
 def ftsp(instance: FtspInstance, run: Run) -> None:
-    held, depot = instance._inventory.held, instance.layout.depot
+    held, passed = instance._inventory.held, instance.layout._terminals
 
     def solution(tour: list[str]) -> Solution:
         picks = []
         for product, stock in held.items():
             left = instance.demand[product]
-            for location in (depot, *tour):
+            for location in (*passed, *tour):
                 if quantity := min(left, stock[location]):
                     picks.append({"location": location, "product": product, "quantity": quantity})
                     left -= quantity
         return {"tour": tour, "picks": picks}
 
-    needs = [(stock, instance.demand[product] - stock[depot]) for product, stock in held.items()]
+    needs = [
+        (stock, instance.demand[product] - sum(stock[each] for each in passed))
+        for product, stock in held.items()
+    ]
     _shortest(instance.candidates, needs, solution, run)
 
 
@@ -54,7 +57,7 @@ def _shortest(
     layout = run.instance.layout
     run.offer(solution(list(stops) if any(need > 0 for _, need in needs) else []))
     run.prove(0, "no length is negative")
-    distances, longest = layout.distance_matrix([layout.depot, *stops]), math.inf
+    distances, longest = layout._tour_matrix(stops), math.inf
     step = common_step(distances)
     while not run.over and run.objective < longest / 2:  # again if the unit can be much finer
         longest = run.objective

@@ -1,4 +1,4 @@
-"""Batching and picker robots by trying everything, with each remainder solved once."""
+"""Batching, due times and picker robots by trying everything, each remainder once."""
 
 import math
 from collections.abc import Callable, Hashable, Iterator
@@ -6,7 +6,9 @@ from functools import cache
 from typing import Any
 
 from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.deadlines import DeadlinesInstance, latest_end
 from pickbound.instances.errors import InputError
+from pickbound.instances.layouts import Layout
 from pickbound.instances.mprrp import MprrpInstance, tour_of
 from pickbound.instances.routing import stops_of
 from pickbound.runtime.clock import OutOfTime
@@ -35,13 +37,15 @@ class _Budget:
             raise OutOfTime
 
 
-def _tours(depot: str, leg: Callable[[str, str], float], budget: _Budget) -> Callable[..., Tour]:
+def _tours(
+    layout: Layout, leg: Callable[[str, str], float], budget: _Budget
+) -> Callable[..., Tour]:
     """A function from a set of stops to their shortest tour."""
-    leg = cache(leg)
+    leg, depot = cache(leg), layout.depot
 
     @cache
     def home(stops: frozenset[str], here: str = depot) -> Tour:
-        best: Tour = (math.inf, ()) if stops else (leg(here, depot), ())
+        best: Tour = math.inf if stops else 0.0 if here == depot else leg(here, layout._home), ()
         for stop in sorted(stops):
             budget.spend()
             rest, order = home(stops - {stop}, stop)
@@ -73,8 +77,9 @@ def _cheapest(
 def batching(instance: BatchingInstance, run: Run) -> None:
     layout, orders = instance.layout, instance.orders
     budget = _Budget(run, len(orders))
-    shortest = _tours(layout.depot, layout.distance, budget)
-    sizes = [instance._units[order.id] for order in orders]
+    shortest = _tours(layout, layout.distance, budget)
+
+    fits = cache(lambda batch: instance._fits(orders[k].id for k in batch))
 
     @cache
     def walked(batch: tuple[int, ...]) -> Tour:
@@ -86,21 +91,82 @@ def batching(instance: BatchingInstance, run: Run) -> None:
             raise InputError("a batch has too many stops to enumerate", "method enumeration")
         return shortest(frozenset(stops))
 
-    def grown(batch: tuple[int, ...], room: int, others: tuple[int, ...]) -> Iterator[Any]:
+    def grown(batch: tuple[int, ...], others: tuple[int, ...]) -> Iterator[Any]:
         yield batch
         for k, order in enumerate(others):
-            if sizes[order] <= room:
-                yield from grown((*batch, order), room - sizes[order], others[k + 1 :])
+            if fits((*batch, order)):
+                yield from grown((*batch, order), others[k + 1 :])
 
     def moves(left: tuple[int, ...]) -> Iterator[tuple[float, Any, Hashable]]:
         """The first order that is left goes in some batch."""
-        for batch in grown(left[:1], instance._room - sizes[left[0]], left[1:]):
+        for batch in grown(left[:1], left[1:]):
             yield walked(batch)[0], batch, tuple(k for k in left if k not in batch) or None
 
     length, batches = _cheapest(tuple(range(len(orders))) or None, moves, budget)
     rows = [{"orders": [orders[k].id for k in b], "tour": list(walked(b)[1])} for b in batches]
     run.offer({"batches": rows})
     run.prove(length, _SOURCE)
+
+
+def deadlines(instance: DeadlinesInstance, run: Run) -> None:
+    budget = _Budget(run, len(instance.orders))
+    shortest = _tours(instance.layout, instance.layout.distance, budget)
+    total, batches = _best_team(instance, shortest, budget)
+    if total < math.inf:
+        run.offer({"batches": batches})
+        run.prove(total, _SOURCE)
+        return
+    parts = ((due, instance._due_by(due)) for due in instance._dues())
+    unmet = (due for due, part in parts if _best_team(part, shortest, budget)[0] == math.inf)
+    run.refute(instance._unmet(next(unmet)))
+
+
+def _best_team(
+    instance: DeadlinesInstance, shortest: Callable[..., Tour], budget: _Budget
+) -> tuple[float, list[dict[str, Any]]]:
+    """A set of orders is bits. Of one picker's ways to do a set, the quickest is best."""
+
+    def subsets(orders: int) -> Iterator[int]:
+        some = orders
+        while some:
+            budget.spend()
+            yield some
+            some = (some - 1) & orders
+
+    @cache
+    def job(orders: int) -> tuple[float, float, dict[str, Any]]:
+        """Its time, when it must end, and the batch."""
+        own = [order for k, order in enumerate(instance.orders) if orders >> k & 1]
+        if not instance._fits(ids := [order.id for order in own]):
+            return math.inf, -1.0, {}
+        if len(stops := stops_of(instance.layout, (p for o in own for p in o.picks))) > _MOST_PARTS:
+            raise InputError("a batch has too many stops to enumerate", "method enumeration")
+        length, tour = shortest(frozenset(stops))
+        batch = {"orders": ids, "tour": list(tour)}
+        return instance._time(ids, length), latest_end(instance._due(ids)), batch
+
+    @cache
+    def alone(orders: int) -> tuple[float, tuple[int, ...]]:
+        best: tuple[float, tuple[int, ...]] = (math.inf if orders else 0.0, ())
+        for last in subsets(orders):
+            time, limit, _ = job(last)
+            if time <= limit and (end := alone(orders ^ last)[0] + time) <= limit and end < best[0]:
+                best = end, (*alone(orders ^ last)[1], last)
+        return best
+
+    @cache
+    def together(orders: int, pickers: int) -> tuple[float, tuple[int, ...]]:
+        if pickers == 1 or not orders:
+            return alone(orders)[0], (orders,)
+        first = orders & -orders  # the next picker has this order, and any others
+        shares = (first | more for more in (0, *subsets(orders ^ first)))
+        ways = ((alone(own)[0], own, together(orders ^ own, pickers - 1)) for own in shares)
+        return min((time + rest, (own, *others)) for time, own, (rest, others) in ways)
+
+    count = len(instance.orders)
+    total, shares = together((1 << count) - 1, min(instance.pickers.count, max(count, 1)))
+    rows = [{"picker": p, **job(b)[2]} for p, own in enumerate(shares) for b in alone(own)[1]]
+    return total, rows
 
 
 def mprrp(instance: MprrpInstance, run: Run) -> None:
@@ -116,7 +182,7 @@ def mprrp(instance: MprrpInstance, run: Run) -> None:
 
         return leg
 
-    shortest = {kind: _tours(layout.depot, energy(kind), budget) for kind in kinds}
+    shortest = {kind: _tours(layout, energy(kind), budget) for kind in kinds}
 
     def trips(stock: Trip, wanted: dict[str, int], room: int, first: int) -> Iterator[Trip]:
         """All ways to take more from the cells from `first` on."""

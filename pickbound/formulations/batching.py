@@ -20,16 +20,19 @@ from pickbound.runtime.kernels import Flags, Floats
 def feasible_batches(orders: Orders, most: int) -> list[Batch] | None:
     """All sets of orders that fit; None if there are more than `most`."""
     by_size = sorted(range(len(orders)), key=lambda order: orders.sizes[order])
-    sizes = orders.sizes[by_size].tolist()
+    sizes, one_limit = orders.sizes[by_size].tolist(), not len(orders.limits.rooms)
 
     def extensions(batch: Batch, first: int, room: int) -> Iterator[Batch]:
         for k in range(first, len(sizes)):
             if sizes[k] > room:
                 return
-            yield (larger := (*batch, by_size[k]))
-            yield from extensions(larger, k + 1, room - sizes[k])
+            larger = (*batch, by_size[k])
+            if one_limit or orders.fits(larger):
+                yield larger
+                yield from extensions(larger, k + 1, room - sizes[k])
 
-    if 2**orders.most_in_a_batch - 1 > most:
+    # Every part of a batch is a batch.
+    if 2 ** max(map(len, orders.first_come_first_served(by_size)), default=0) - 1 > most:
         return None
     batches = list(islice(extensions((), 0, orders.capacity), most + 1))
     return batches if len(batches) <= most else None

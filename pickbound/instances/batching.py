@@ -1,28 +1,19 @@
 """Order batching: the instance and its checker."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from pickbound.instances import fields
-from pickbound.instances.base import Instance, Solution
-from pickbound.instances.errors import InputError, require_known, shown, unknown
+from pickbound.instances.base import Solution
+from pickbound.instances.carts import CartInstance, Order, OrderRows
+from pickbound.instances.errors import InputError, unknown
 from pickbound.instances.layouts import Layout
-from pickbound.instances.lines import batching_lines
-from pickbound.instances.loads import in_whole_units
 from pickbound.instances.policies import POLICIES, Block, Waypoint
-from pickbound.instances.routing import length_through, stops_of
-
-_MOST_ORDERS = 100_000
+from pickbound.instances.routing import stops_of
 
 
-class Order(NamedTuple):
-    id: str
-    size: float
-    picks: tuple[str, ...]
-
-
-class BatchingInstance(Instance):
+class BatchingInstance(CartInstance):
     """Split the orders into batches that fit the cart, with the least total tour length.
 
     A solution is ``{"batches": [{"orders": [ids], "tour": [location ids]}, ...]}``.
@@ -32,7 +23,8 @@ class BatchingInstance(Instance):
     layout
         The warehouse.
     capacity
-        Of the cart, in the unit of the orders' sizes.
+        Of the cart, in the unit of the orders' sizes. For several limits, such as slots and
+        weight, it and each size are lists of one length.
     orders
         Rows ``{"id", "size", "picks"}``, or those three values in order.
     policy
@@ -48,29 +40,21 @@ class BatchingInstance(Instance):
     problem = "batching"
     _keys = ("capacity", "orders")
     _optional_keys = ("policy", "lines")
+    orders: tuple[Order, ...]
 
     def __init__(
         self,
         layout: Layout,
-        capacity: float,
-        orders: Sequence[Mapping[str, Any] | Sequence[Any]],
+        capacity: float | Sequence[float],
+        orders: OrderRows,
         policy: str = "optimal",
         name: str | None = None,
         *,
         lines: Mapping[str, Any] | None = None,
     ) -> None:
-        super().__init__(layout, name)
-        self.capacity = fields.non_negative(capacity, "capacity")
-        rows = enumerate(fields.sequence(orders, "orders", _MOST_ORDERS))
-        self.orders = tuple(_read_order(layout, row, f"orders[{i}]") for i, row in rows)
-        fields.distinct([order.id for order in self.orders], "orders")
-        self._by_id = {order.id: order for order in self.orders}
-        units, [self._room] = in_whole_units([o.size for o in self.orders], [self.capacity])
-        self._units = dict(zip(self._by_id, units, strict=True))
+        super().__init__(layout, capacity, orders, name, lines)
         self.policy = _read_policy(policy)
         self._block = None if self.policy == "optimal" else Block(layout)
-        if lines is not None:
-            self.lines = batching_lines(lines, {order.id: order.picks for order in self.orders})
 
     def with_policy(self, policy: str) -> "BatchingInstance":
         """The same orders, walked by another rule."""
@@ -78,78 +62,30 @@ class BatchingInstance(Instance):
             self.layout, self.capacity, self.orders, policy, self.name, lines=self.lines
         )
 
+    def _read_order(self, value: Any, place: str) -> Order:
+        name, size, picks = fields.values(value, place, *Order._fields)
+        return self._order(name, size, picks, place)
+
     def _data(self) -> dict[str, Any]:
-        plain = fields.plain
-        orders = [{"id": o.id, "size": plain(o.size), "picks": list(o.picks)} for o in self.orders]
-        policy = {} if self.policy == "optimal" else {"policy": self.policy}
-        return {"capacity": plain(self.capacity), **policy, "orders": orders}
+        data, policy = super()._data(), {} if self.policy == "optimal" else {"policy": self.policy}
+        return {"capacity": data["capacity"], **policy, "orders": data["orders"]}
 
     def _result_fields(self, solution: Solution | None) -> dict[str, Any]:
         return {"policy": self.policy}
 
-    def _plain_infeasibility(self) -> str | None:
-        large = [order for order in self.orders if self._units[order.id] > self._room]
-        if not large:
-            return None
-        named = ", ".join(f"{shown(order.id)} ({order.size:.15g})" for order in large[:10])
-        more = f" and {len(large) - 10} more" if len(large) > 10 else ""
-        subject = f"order {named} is" if len(large) == 1 else f"orders {named}{more} are"
-        return f"{subject} larger than the capacity {self.capacity:.15g}"
-
-    def _share_of_cart(self, orders: Iterable[str]) -> float:
-        return sum(self._units[order] for order in orders) / (self._room or 1)
-
     def _cost(self, solution: Mapping[str, Any]) -> float:
-        batches = fields.record(solution, "solution", ["batches"])["batches"]
-        unplaced, lengths = dict(self._by_id), []
-        for i, batch in enumerate(fields.sequence(batches, "batches")):
-            here = f"batches[{i}]"
-            fields.record(batch, here, ["orders", "tour"])
-            ids = fields.identifiers(batch["orders"], f"{here}.orders")
-            for order in ids:
-                require_known("order", order, self._by_id, f"{here}.orders")
-                if unplaced.pop(order, None) is None:
-                    raise InputError(f"order {shown(order)} is batched twice", f"{here}.orders")
-            lengths.append(self._batch_cost(ids, batch["tour"], here))
-        if unplaced:
-            more = f" and {len(unplaced) - 1} more" if len(unplaced) > 1 else ""
-            raise InputError(f"miss the order {shown(next(iter(unplaced)))}{more}", "batches")
-        return math.fsum(lengths)
+        return math.fsum(length for *_, length in self._checked_batches(solution))
 
-    def _batch_cost(self, ids: Sequence[str], tour: Any, place: str) -> float:
-        orders = [self._by_id[order] for order in ids]
-        if sum(self._units[order] for order in ids) > self._room:
-            load = math.fsum(order.size for order in orders)
-            raise InputError(
-                f"its load {load:.15g} exceeds the capacity {self.capacity:.15g}", place
-            )
-        stops = stops_of(self.layout, (pick for order in orders for pick in order.picks))
-        length = length_through(self.layout, tour, f"{place}.tour", stops)
-        return length if self._block is None else self._block.walk(self.policy, stops).length
+    def _length(self, ids: Sequence[str], tour: Any, place: str) -> float:
+        length = super()._length(ids, tour, place)
+        if self._block is None:
+            return length
+        return self._block.walk(self.policy, fields.identifiers(tour, place)).length
 
     def _policy_path(self, tour: Sequence[str]) -> list[Waypoint] | None:
-        """The way that the policy takes past a batch's stops, whatever their order in the tour."""
         if self._block is None:
             return None
         return self._block.path(self.policy, stops_of(self.layout, tour))
-
-    def _plain(self, solution: Mapping[str, Any]) -> Solution:
-        return {
-            "batches": [
-                {key: list(fields.identifiers(batch[key], key)) for key in ("orders", "tour")}
-                for batch in fields.sequence(solution["batches"], "batches")
-            ]
-        }
-
-
-def _read_order(layout: Layout, value: Any, place: str) -> Order:
-    name, size, picks = fields.values(value, place, *Order._fields)
-    picks = fields.identifiers(picks, f"{place}.picks")
-    for i, pick in enumerate(picks):
-        layout._require(pick, f"{place}.picks[{i}]")
-    return Order(
-        fields.identifier(name, f"{place}.id"), fields.non_negative(size, f"{place}.size"), picks
-    )
 
 
 def _read_policy(value: Any) -> str:

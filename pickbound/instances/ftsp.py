@@ -12,7 +12,7 @@ from pickbound.instances.stock import Inventory, StockRows, read_rows
 
 
 class FtspInstance(Instance):
-    """Find the shortest closed tour whose stops hold the demand of every product.
+    """Find the shortest tour whose stops hold the demand of every product.
 
     A solution is ``{"tour": [...], "picks": [{"location", "product", "quantity"}, ...]}``.
 
@@ -39,7 +39,7 @@ class FtspInstance(Instance):
         self.stock, self.demand = self._inventory.rows, self._inventory.demand
         holders = (location for held in self._inventory.held.values() for location in held)
         self.candidates = stops_of(layout, holders)
-        """Where a tour may stop: the locations, the depot aside, that stock a wanted product."""
+        """Where a tour may stop: the locations that stock a wanted product, but depot and end."""
 
     def _data(self) -> dict[str, Any]:
         return self._inventory.data()
@@ -61,7 +61,7 @@ class FtspInstance(Instance):
         fields.record(solution, "solution", ["tour", "picks"])
         allowed, why_not = set(self.candidates), "stocks no wanted product"
         tour = checked_tour(self.layout, solution["tour"], "tour", allowed, why_not)
-        visited = {self.layout.depot, *tour}
+        visited = {*self.layout._terminals, *tour}
         picks = {f"picks[{i}]": row for i, row in enumerate(read_rows(solution["picks"], "picks"))}
         for place, pick in picks.items():
             if pick.location not in visited:

@@ -2,6 +2,7 @@
 
 from pickbound.instances.base import Instance
 from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.mprrp import MprrpInstance
 from pickbound.instances.mtsr import MtsrInstance
@@ -9,5 +10,12 @@ from pickbound.instances.routing import RoutingInstance
 
 KINDS: dict[str, type[Instance]] = {
     kind.problem: kind
-    for kind in (RoutingInstance, FtspInstance, BatchingInstance, MprrpInstance, MtsrInstance)
+    for kind in (
+        RoutingInstance,
+        FtspInstance,
+        BatchingInstance,
+        DeadlinesInstance,
+        MprrpInstance,
+        MtsrInstance,
+    )
 }

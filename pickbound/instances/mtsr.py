@@ -52,6 +52,8 @@ class MtsrInstance(Instance):
         name: str | None = None,
     ) -> None:
         super().__init__(layout, name)
+        if layout.end is not None:
+            raise InputError("mtsr has no tours, so its layout takes no end", "layout.end")
         rows = fields.sequence(totes, "totes", _MOST_TOTES)
         self.totes = tuple(self._read_tote(row, f"totes[{i}]") for i, row in enumerate(rows))
         fields.distinct([tote.id for tote in self.totes], "totes")

@@ -46,6 +46,8 @@ class Block:
         if not isinstance(layout, AislesLayout) or len(layout.cross_aisles) != 2:
             cause = "walking policies need an aisles layout of one block (two cross aisles)"
             raise InputError(cause, "layout")
+        if layout.end is not None:
+            raise InputError("walking policies return to the depot, and take no end", "layout.end")
         self.layout = layout
         (_, self._front), (self._back, _) = layout.cross_aisles
         self.length = self._back - self._front

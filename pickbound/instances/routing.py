@@ -13,9 +13,9 @@ from pickbound.instances.lines import routing_lines
 
 
 class RoutingInstance(Instance):
-    """Find the shortest closed tour from the depot that stops at every pick.
+    """Find the shortest tour from the depot that stops at every pick.
 
-    A solution is ``{"tour": [location ids in order, depot left out]}``.
+    A solution is ``{"tour": [location ids in order, depot and end left out]}``.
 
     Parameters
     ----------
@@ -47,7 +47,7 @@ class RoutingInstance(Instance):
         for i, pick in enumerate(self.picks):
             layout._require(pick, f"picks[{i}]")
         self.stops = stops_of(layout, self.picks)
-        """The distinct picks other than the depot, in the order of the list."""
+        """The distinct picks other than the depot and the end, in the order of the list."""
         self.lines = None if lines is None else routing_lines(lines, self.picks)
 
     def _data(self) -> dict[str, Any]:
@@ -62,8 +62,9 @@ class RoutingInstance(Instance):
 
 
 def stops_of(layout: Layout, locations: Iterable[str]) -> tuple[str, ...]:
-    """Each location once, without the depot."""
-    return tuple(location for location in dict.fromkeys(locations) if location != layout.depot)
+    """Each location once, without the depot and the end."""
+    terminals = layout._terminals
+    return tuple(location for location in dict.fromkeys(locations) if location not in terminals)
 
 
 def checked_tour(
@@ -76,9 +77,10 @@ def checked_tour(
     """
     tour = fields.identifiers(value, place)
     for i, stop in enumerate(tour):
-        if stop == layout.depot:
+        if stop in layout._terminals:
+            what = "depot" if stop == layout.depot else "end"
             raise InputError(
-                f"{shown(stop)} is the depot, which a tour leaves out", f"{place}[{i}]"
+                f"{shown(stop)} is the {what}, which a tour leaves out", f"{place}[{i}]"
             )
         if stop not in allowed:
             layout._require(stop, f"{place}[{i}]")
@@ -88,8 +90,10 @@ def checked_tour(
 
 
 def closed_length(layout: Layout, tour: Sequence[str]) -> float:
-    """The distance from the depot along the stops and back."""
-    return math.fsum(layout._legs([layout.depot, *tour, layout.depot])) if tour else 0.0
+    """The distance from the depot along the stops, and back or to the end."""
+    if not tour:
+        return 0.0
+    return math.fsum(layout._legs([layout.depot, *tour, layout._home])) + layout._toll
 
 
 def length_through(layout: Layout, value: Any, place: str, stops: Sequence[str]) -> float:

@@ -27,7 +27,7 @@ class FloorPlan:
     def __init__(self, layout: Layout, needed: Collection[str]) -> None:
         self.layout, self.estimated = layout, False
         self._edges: Sequence[tuple[str, str, float]] = ()
-        nodes = list(dict.fromkeys([layout.depot, *needed]))
+        nodes = list(dict.fromkeys([*layout._terminals, *needed]))
         if isinstance(layout, AislesLayout):
             self.points: dict[str, Any] = dict(layout.locations)
         elif isinstance(layout, GraphLayout) and len(layout.locations) == len(layout._ids):
@@ -67,6 +67,9 @@ class FloorPlan:
         )
         depot = self.points[self.layout.depot]
         axes.plot(*depot, "s", color="black", markersize=4 if small else 8, zorder=5, label="Depot")
+        if self.layout.end is not None:
+            looks = {"markersize": 4 if small else 7, "markerfacecolor": "white", "zorder": 5}
+            self.mark(axes, [self.layout.end], marker="D", color="black", label="End", **looks)
         middle = (self._low + self._high) / 2
         limits = np.array([middle - 0.54 * self._extent, middle + 0.54 * self._extent]).T
         axes.set(xlim=limits[0], ylim=limits[1], box_aspect=self.shape)
@@ -79,8 +82,8 @@ class FloorPlan:
 
     def way(self, tour: Sequence[str]) -> list[Any]:
         """The points of the shortest way along the tour."""
-        depot = self.layout.depot
-        way = self.layout.walk(tour) if self._edges or self._racks else [depot, *tour, depot]
+        straight = [self.layout.depot, *tour, *[self.layout._home] * bool(tour)]
+        way = self.layout.walk(tour) if self._edges or self._racks else straight
         return [self.points[place] if isinstance(place, str) else place for place in way]
 
     def walk(self, axes: Any, way: list[Any], colour: str, lane: float = 1, **looks: Any) -> None:
@@ -154,7 +157,7 @@ def _racks(layout: AislesLayout) -> list[list[tuple[float, float]]]:
     """Between the aisles and beside the outer two, in each block and where aisles go beyond."""
     xs, ys = (
         np.array(layout.aisles),
-        [y for n, (_, y) in layout.locations.items() if n != layout.depot],
+        [y for n, (_, y) in layout.locations.items() if n not in layout._terminals],
     )
     lines = list(layout.cross_aisles)
     depth = max([lines[-1][1], *ys]) - min([lines[0][0], *ys]) or 1.0

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from pickbound.instances.base import Solution
-from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.carts import CartInstance
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.routing import RoutingInstance
 from pickbound.plots.floor import FloorPlan
@@ -44,7 +44,7 @@ def tour(instance: RoutingInstance | FtspInstance, solution: Solution | None) ->
     return _finished(figure, plan)
 
 
-def batches(instance: BatchingInstance, solution: Solution | None) -> Figure:
+def batches(instance: CartInstance, solution: Solution | None) -> Figure:
     places = dict.fromkeys(pick for order in instance.orders for pick in order.picks)
     plan, carts = FloorPlan(instance.layout, places), (solution or {}).get("batches", [])
     crowded = sum(len(cart["tour"]) for cart in carts) > _MOST_STOPS_ON_ONE_FLOOR
@@ -61,7 +61,7 @@ def batches(instance: BatchingInstance, solution: Solution | None) -> Figure:
 
 
 def _walked(
-    instance: BatchingInstance, plan: FloorPlan, stops: list[str]
+    instance: CartInstance, plan: FloorPlan, stops: list[str]
 ) -> tuple[list[str], list[Any]]:
     """A batch's stops in the order reached, and the points of its way."""
     if (path := instance._policy_path(stops)) is None:
@@ -73,7 +73,7 @@ def _label(number: int, cart: Solution) -> str:
     return f"Batch {number + 1}: {len(cart['orders'])} order{'s' * (len(cart['orders']) != 1)}"
 
 
-def _panels(instance: BatchingInstance, plan: FloorPlan, carts: list[Solution]) -> Figure:
+def _panels(instance: CartInstance, plan: FloorPlan, carts: list[Solution]) -> Figure:
     """Many paths on one floor could not be followed, so each batch gets a small floor."""
     count = min(len(carts), _MOST_PANELS)
     columns = min(count, math.ceil(math.sqrt(count * plan.shape)))

@@ -15,7 +15,7 @@ from pickbound.problems import PROBLEMS
 from pickbound.problems.declaration import resolve
 from pickbound.runtime.result import Result, relative_gap
 
-KINDS = ("solution", "progress")
+KINDS = ("solution", "progress", "tours")
 
 
 def plot(
@@ -31,7 +31,8 @@ def plot(
     path
         A ``.png``, ``.svg`` or ``.pdf`` file to save it as.
     kind
-        ``solution``, or ``progress`` for a result's objective and bound over time.
+        ``solution``, or ``progress`` for a result's objective and bound over time. For
+        ``deadlines``, whose solution is drawn as a Gantt chart, ``tours`` gives the map.
     """
     require_instance(instance)
     require_known("kind", kind, KINDS)
@@ -45,6 +46,12 @@ def plot(
     with styled():
         if kind == "solution":
             figure = resolve(problem.picture)(instance, solution)
+        elif kind == "tours":
+            if problem.tours is None:
+                raise InputError(
+                    f"{instance.problem} has no map but its solution's picture", "kind"
+                )
+            figure = resolve(problem.tours)(instance, solution)
         elif isinstance(result, Result):
             figure = progress(result, problem.measure.capitalize())
         else:

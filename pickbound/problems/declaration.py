@@ -52,6 +52,8 @@ class Problem:
     """The generator's parameters for each class of shipped instances."""
     warm_up: Mapping[str, Any] = field(default_factory=dict)
     """The generator's parameters for an instance that a study's worker loads its kernels on."""
+    tours: str | None = None
+    """As `picture`, for a map of the tours where that is not one."""
 
 
 def patience(default: int, what: str = "iterations") -> Parameter:

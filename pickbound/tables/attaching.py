@@ -96,4 +96,4 @@ class Passages:
             (two_way if k < len(layout.edges) else one_way).extend(
                 parts if cuts[k] else [self._edges[k]]
             )
-        return GraphLayout(two_way, layout.depot, one_way, points)
+        return GraphLayout(two_way, layout.depot, one_way, points, layout.end)

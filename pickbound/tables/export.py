@@ -8,9 +8,10 @@ from typing import Any
 from pickbound.instances.errors import InputError
 from pickbound.instances.layouts import Layout
 from pickbound.tables.areas import check_areas, check_sites
+from pickbound.tables.dues import Dues
 from pickbound.tables.floors import Floor
 from pickbound.tables.places import Spot
-from pickbound.tables.sizes import Sizes
+from pickbound.tables.sizes import Sizes, read_limits, sizes_for
 from pickbound.tables.stock import Stock
 from pickbound.tables.table import Table
 
@@ -53,8 +54,22 @@ class Export:
         return list(rows)
 
     @cached_property
-    def sizes(self) -> Sizes:
-        return Sizes(self.lines, self.items, self.settings.get("size_by"))
+    def cart(self) -> tuple[Any, list[Sizes]]:
+        """The capacity, and what each of its limits counts."""
+        capacity, rule = self.setting("capacity", "with --capacity"), self.settings.get("size_by")
+        if isinstance(capacity, list | tuple) and len(capacity) > 1:
+            raise InputError("name each limit, as in orders=8,weight=40", "capacity")
+        if (limits := read_limits(capacity)) is None:
+            return capacity, [Sizes(self.lines, self.items, rule)]
+        values, sizes = (
+            list(limits.values()),
+            [sizes_for(n, self.lines, self.items, rule) for n in limits],
+        )
+        return values[0] if len(values) == 1 else values, sizes
+
+    @cached_property
+    def dues(self) -> Dues:
+        return Dues(self.lines, self.settings.get("start"), self.note)
 
     def required_stock(self) -> Stock:
         if self._stock is None:

@@ -24,7 +24,7 @@ from pickbound.tables.places import Places, Spot, point_of
 from pickbound.tables.table import Table
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
-_DEPOT = "depot"
+_TERMINALS = ("depot", "end")
 _DIMENSIONS = {"blocks": 1, "aisle_pitch": 3, "position_pitch": 1, "cross_aisle_width": 2}
 _log = logging.getLogger("pickbound")
 
@@ -60,6 +60,7 @@ class FloorOptions(NamedTuple):
     along: str
     nearest_edge: bool
     by_grid: bool  # columns for aisle and position go before any for x and y
+    end: str | None
 
 
 class Floor:
@@ -74,8 +75,10 @@ class Floor:
             raise InputError("needs a layout given by its dimensions", "--address")
         if how.along != "y" and (how.along != "x" or kind != "aisles"):
             raise InputError("must be y, or x for a layout of the type aisles", "--along")
-        if how.depot is not None and kind != "regular":
-            data["depot"] = how.depot
+        if how.end is not None and kind == "shelves":
+            raise InputError("robots return to the counter, so shelves take no end", "--end")
+        if kind != "regular":
+            data |= {key: name for key in _TERMINALS if (name := getattr(how, key)) is not None}
         with in_file(name):
             if kind == "regular":
                 data = self._regular(data)
@@ -88,7 +91,9 @@ class Floor:
         self.places = Places(self.layout, self._grid, tables, how.by_grid)
 
     def _aisles_layout(self, data: dict[str, Any], places: list[Table]) -> dict[str, Any]:
-        data = _with_depot(_with_depot_from(places[0], data) if places else data)
+        for key in _TERMINALS if places else ():
+            data = _with_point_from(places[0], data, key)
+        data = _with_points(data)
         points = fields.points(data["locations"], "locations")
         data["locations"] = {name: self._turned(point) for name, point in points.items()}
         if self._finds_aisles:  # for now, those of the layout's own locations
@@ -101,7 +106,7 @@ class Floor:
         return (point[1], point[0]) if self._how.along == "x" else point
 
     def _regular(self, data: dict[str, Any]) -> dict[str, Any]:
-        fields.record(data, "", ["type", "aisles", "positions"], [*_DIMENSIONS, "depot"])
+        fields.record(data, "", ["type", "aisles", "positions"], [*_DIMENSIONS, *_TERMINALS])
         for key, value in {**_DIMENSIONS, **data}.items():
             if key in ("aisles", "positions", "blocks"):
                 if (count := fields.whole(value, key, least=1)) > 10_000:
@@ -111,12 +116,13 @@ class Floor:
                 self._sizes[key] = fields.non_negative(value, key)
         grid = self._sizes
         block = grid["positions"] * grid["position_pitch"] + grid["cross_aisle_width"]
-        return _with_depot(
+        return _with_points(
             {
                 "type": "aisles",
                 "aisles": (np.arange(grid["aisles"]) * grid["aisle_pitch"]).round(9),
                 "cross_aisles": (np.arange(grid["blocks"] + 1) * block).round(9),
                 "depot": data.get("depot", [0, 0]),
+                "end": data.get("end"),
             }
         )
 
@@ -157,10 +163,11 @@ class Floor:
         assert isinstance(layout, AislesLayout)
         if not self._finds_aisles:
             return np.array(layout.aisles)
-        x, y = layout.locations[layout.depot]
-        on_its_own = any(front <= y <= back for front, back in layout.cross_aisles)
+        x, _ = layout.locations[layout.depot]
         xs = [
-            p[0] for name, p in layout.locations.items() if name != layout.depot or not on_its_own
+            x
+            for name, (x, y) in layout.locations.items()
+            if name not in layout._terminals or not any(a <= y <= b for a, b in layout.cross_aisles)
         ]
         labelled = {point[0] for spot, point in self._survey if label_of(spot)}
         xs += [point[0] for _, point in self._survey if point[0] not in labelled]
@@ -168,24 +175,29 @@ class Floor:
 
     def _in_aisles(self, layout: AislesLayout, new: Mapping[str, Spot]) -> Layout:
         """A location is served from its aisle's centre line, or else from the nearest aisle."""
-        points, depot = dict(layout.locations), layout.depot
-        if self._grid is not None and self._how.depot not in (None, depot):
-            depot = str(self._how.depot)
-            points = {depot: self._depot_on_grid(self._grid, depot)}
+        points, ends = dict(layout.locations), {"depot": layout.depot, "end": layout.end}
+        for key, usual in ends.items():
+            if self._grid is not None and (given := getattr(self._how, key)) not in (None, usual):
+                points.pop(str(usual), None)
+                ends[key] = given
+                if given not in points:
+                    points[given] = self._on_grid(self._grid, given, f"--{key}")
         for name, spot in new.items():
             x, y = self._turned(spot.point)
             x = self._centres.get(label_of(spot), x)
             points.setdefault(name, (nearest_aisle(self._aisles, x, spot), y))
         check_labels(new, points)
-        return AislesLayout(self._aisles, layout.cross_aisles, points, depot)
+        return AislesLayout(
+            self._aisles, layout.cross_aisles, points, str(ends["depot"]), ends["end"]
+        )
 
-    def _depot_on_grid(self, grid: Grid, name: str) -> Point:
+    def _on_grid(self, grid: Grid, name: str, option: str) -> Point:
         if self.places.by_name(name):
             return self._turned(self.places.found[name].point)
         try:
             return grid.point(grid.of_id(name), name)
         except InputError as error:
-            raise InputError(error.cause, "--depot") from None
+            raise InputError(error.cause, option) from None
 
     def report(self) -> None:
         if isinstance(self.layout, AislesLayout):
@@ -198,21 +210,22 @@ class Floor:
         self.places.report()
 
 
-def _with_depot_from(places: Table, data: dict[str, Any]) -> dict[str, Any]:
-    """An aisles layout may leave its depot's point to the table of locations."""
-    depot, known = data.get("depot"), data.get("locations", {})
-    if isinstance(depot, str) and isinstance(known, Mapping):
-        for row in range(len(places) if depot not in known else 0):
-            if places.optional_text(row, "location") == depot and (point := point_of(places, row)):
-                return {**data, "locations": {**known, depot: point}}
+def _with_point_from(places: Table, data: dict[str, Any], key: str) -> dict[str, Any]:
+    """An aisles layout may leave the point of its depot or end to the table of locations."""
+    name, known = data.get(key), data.get("locations", {})
+    if isinstance(name, str) and isinstance(known, Mapping):
+        for row in range(len(places) if name not in known else 0):
+            if places.optional_text(row, "location") == name and (point := point_of(places, row)):
+                return {**data, "locations": {**known, name: point}}
     return data
 
 
-def _with_depot(data: dict[str, Any]) -> dict[str, Any]:
-    """The depot may be given as a point."""
-    locations = dict(fields.mapping(data.get("locations", {}), "locations"))
-    if isinstance(depot := data.get("depot"), list | tuple):
-        with inside("depot"):
-            point = [fields.number(value, "") for value in fields.row(depot, "", "x", "y")]
-        return {**data, "depot": _DEPOT, "locations": {**locations, _DEPOT: point}}
-    return {**data, "locations": locations}
+def _with_points(data: dict[str, Any]) -> dict[str, Any]:
+    """The depot and the end may be given as points, and are then named so."""
+    data = {**data, "locations": dict(fields.mapping(data.get("locations", {}), "locations"))}
+    for key in _TERMINALS:
+        if isinstance(given := data.get(key), list | tuple):
+            with inside(key):
+                point = [fields.number(value, "") for value in fields.row(given, "", "x", "y")]
+            data[key], data["locations"][key] = key, point
+    return data

@@ -87,6 +87,13 @@ _NAMES = {
     "pick_time": ["pick(ing)?time"],
     "earliest": ["earliest(time|start)?|release(time)?"],
     "latest": ["latest(time|start)?|deadline"],
+    "due": [
+        "due",
+        "(order|pick(ing)?)?(due|deadline|cutoff|faellig|fallig(keit)?|termin|echeance)(by|at)?"
+        "(date|time|datetime|datum|zeit)?",
+        "(shipby|readyby|pickby|latest|(truck)?departure|abfahrt)(date|time|datetime)?",
+    ],
+    "volume": [f"({_EACH}|{_PART}){_VOLUME}({_PER_UNIT})?"],
 }
 FIELDS = tuple(_NAMES)
 # A table of reference values has these, which are no fields of an import.
@@ -98,9 +105,21 @@ _UNIT = re.compile(
 )
 
 
+MEASURES = {
+    "weight": f".*({_MASS}).*|{_PART}({_EACH})?(kg|g|lbs?)({_PER_UNIT})?",
+    "volume": ".*volume.*",
+    "size": ".*size.*",
+}
+"""Which of the headers for a load belong to each limit of a cart."""
+
+
 def folded(header: str) -> str:
     """Without case, accents, spaces and signs."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", header.casefold())))
+
+
+def without_unit(header: str) -> str:
+    return folded(_UNIT.sub("", header[:200]))
 
 
 def columns_for(field: str, header: Sequence[str], chosen: Mapping[str, str]) -> list[int]:
@@ -117,7 +136,7 @@ def columns_for(field: str, header: Sequence[str], chosen: Mapping[str, str]) ->
     # What the lines are split by may be a site or a zone as well.
     others = (header for name, header in chosen.items() if name != "wave" or field not in _AREAS)
     taken = set(map(folded, others)) if field not in ("wave", "day") else set()
-    names = {k: folded(_UNIT.sub("", name[:200])) for k, name in enumerate(header)}
+    names = {k: without_unit(name) for k, name in enumerate(header)}
     names = {k: name for k, name in names.items() if folded(header[k]) not in taken}
     for ending in ("", "name"):  # a name stands in only where there is no id
         for pattern in _NAMES.get(field, [field]):

@@ -35,7 +35,7 @@ def split_tables(
     *,
     locations: Any = None,
     stock: Any = None,
-    capacity: float | None = None,
+    capacity: float | str | Mapping[str, float] | None = None,
     robots: int | None = None,
     size_by: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -50,6 +50,12 @@ def split_tables(
     where: Mapping[str, Any] | None = None,
     ignore: str | Collection[str] = (),
     only: str | None = None,
+    end: str | int | None = None,
+    pickers: int | None = None,
+    travel_time: float | None = None,
+    setup_time: float | None = None,
+    pick_time: float | None = None,
+    start: Any = None,
 ) -> dict[str, Instance]:
     """An instance for each wave, day or order of an export, by its name.
 
@@ -70,7 +76,8 @@ def split_tables(
     stock
         A table of what lies where; for ``mtsr``, of the totes.
     capacity
-        Of a cart or a robot.
+        Of a cart or a robot. A cart may have several limits: ``{"orders": 8, "weight": 40}``, or
+        ``"orders=8,weight=40"``.
     robots
         For ``mprrp``: how many, with the paper's energy rates.
     size_by
@@ -88,8 +95,8 @@ def split_tables(
         A table with the weight or volume of a unit of each product.
     address
         The parts of a location's id, such as ``aisle-position-level``.
-    depot
-        The id of the location where tours start and end.
+    depot, end
+        The ids of the locations where tours start, and where they end if that is another.
     along
         ``x`` if the aisles run along x.
     where
@@ -98,6 +105,10 @@ def split_tables(
         Headers of columns that do not matter.
     only
         The one part that is wanted.
+    pickers, travel_time, setup_time, pick_time
+        For ``deadlines``: how many, and the times for a unit of distance, a batch and a line.
+    start
+        When the pickers begin, if the due times are clock times or dates. Times are then seconds.
     """
     needs: Needs = resolve(find_problem(problem).tables)
     if decimal not in (None, ".", ","):
@@ -111,6 +122,11 @@ def split_tables(
     sources = {"orders": orders, "stock": stock, "locations": locations, "items": items}
     tables = _tables(needs, sources, by, options, sheets)
     depot = None if depot is None else fields.identifier(depot, "depot")
+    end = None if end is None else fields.identifier(end, "end")
+    team = {"pickers": pickers, "travel_time": travel_time, "setup_time": setup_time}
+    team |= {"pick_time": pick_time, "start": start}
+    for key in (key for key, value in team.items() if value is not None and problem != "deadlines"):
+        raise InputError("is for deadlines", f"--{key.replace('_', '-')}")
     if is_table(layout):
         layout, edges = layout_of(layout, depot, options.of("layout", sheets))
         tables |= {} if edges is None else {"layout": edges}
@@ -120,9 +136,9 @@ def split_tables(
         check_header(header, label, tables, "--ignore" if header in ignored else "--where")
     by_grid = any(h and key.endswith(("aisle", "position")) for key, h in chosen.items())
     floor = _floor(
-        needs, keys, source, tables, FloorOptions(depot, address, along, nearest_edge, by_grid)
+        needs, keys, source, tables, FloorOptions(depot, address, along, nearest_edge, by_grid, end)
     )
-    given = {"capacity": capacity, "robots": robots, "size_by": size_by}
+    given = {"capacity": capacity, "robots": robots, "size_by": size_by, **team}
     settings |= {key: value for key, value in given.items() if value is not None}
     export = Export(floor, tables, needs.stock_required[0], by == "day", settings)
     whole = Path(orders).stem if isinstance(orders, str | PathLike) else "orders"

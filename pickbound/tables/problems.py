@@ -1,13 +1,14 @@
 """For each problem: the fields that it takes from the order lines, and the instance they make."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from pickbound.instances import fields
 from pickbound.instances.base import Instance
 from pickbound.instances.batching import BatchingInstance
+from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.instances.errors import InputError, shown
 from pickbound.instances.ftsp import FtspInstance
 from pickbound.instances.generators.mprrp import PAPERS_ROBOT
@@ -40,21 +41,49 @@ def _routing(export: Export, rows: Sequence[int], name: str) -> Instance:
     )
 
 
-def _batching(export: Export, rows: Sequence[int], name: str) -> Instance:
-    capacity, sizes = export.setting("capacity", "with --capacity"), export.sizes
+def _carts(export: Export, rows: Sequence[int]) -> tuple[Any, Any, dict[str, list[Any]], Any]:
+    """The layout, the capacity, the size and picks of each order, and the lines."""
+    capacity, limits = export.cart
     names = [export.lines.text(row, "order") for row in rows]
     places = [export.location(row) for row in rows]
-    loads: dict[str, Decimal] = defaultdict(Decimal)
+    loads: dict[str, list[Decimal]] = defaultdict(lambda: [Decimal()] * len(limits))
     picks = defaultdict(list)
     for row, order, place in zip(rows, names, places, strict=True):
         picks[order].append(place)
-        loads[order] = Decimal(1) if sizes.rule == "orders" else loads[order] + sizes.of(row)
+        load = loads[order]
+        for k, sizes in enumerate(limits):
+            load[k] = Decimal(1) if sizes.rule == "orders" else load[k] + sizes.of(row)
     layout = export.layout([pick for each in picks.values() for pick in each])
-    orders = [(order, loads[order], picks[order]) for order in picks]
-    lines, policy = _pick_lines(export, rows, places), export.settings.get("policy", "optimal")
-    return BatchingInstance(
-        layout, capacity, orders, policy, name, lines=lines and {"order": names, **lines}
-    )
+    orders = {o: [o, loads[o] if len(limits) > 1 else loads[o][0], picks[o]] for o in picks}
+    lines = _pick_lines(export, rows, places)
+    return layout, capacity, orders, lines and {"order": names, **lines}
+
+
+def _batching(export: Export, rows: Sequence[int], name: str) -> Instance:
+    layout, capacity, orders, lines = _carts(export, rows)
+    policy = export.settings.get("policy", "optimal")
+    return BatchingInstance(layout, capacity, list(orders.values()), policy, name, lines=lines)
+
+
+def _deadlines(export: Export, rows: Sequence[int], name: str) -> Instance:
+    """An order takes the picking of all its lines, and is due with the first of them."""
+    layout, capacity, orders, lines = _carts(export, rows)
+    table, settings = export.lines, export.settings
+    team = export.setting("pickers", "with --pickers")
+    team = dict(team) if isinstance(team, Mapping) else {"count": team}
+    team |= {key: settings[key] for key in ("travel_time", "setup_time") if key in settings}
+    if "travel_time" not in team:
+        raise InputError("the time for a unit of distance must be given, with --travel-time")
+    usual = fields.non_negative(settings.get("pick_time", 0), "pick time")
+    times, dues = defaultdict[str, Decimal](Decimal), dict[str, float]()
+    for row in rows:
+        time = usual if table.blank(row, "pick_time") else table.number(row, "pick_time")
+        times[table.text(row, "order")] += Decimal(repr(time))
+    for row, due in export.dues.of(rows).items():
+        order = table.text(row, "order")
+        dues[order] = min(due, dues.get(order, due))
+    dated = [(*row, times[order], dues.get(order)) for order, row in orders.items()]
+    return DeadlinesInstance(layout, capacity, dated, team, name, lines=lines)
 
 
 def _products(export: Export, rows: Sequence[int]) -> dict[int, str]:
@@ -160,6 +189,7 @@ class Needs(NamedTuple):
 _TIMES = (*PLACE_FIELDS, *Tote._fields[2:])
 ROUTING = Needs(_routing, (), PLACE_FIELDS)
 BATCHING = Needs(_batching, ("order",), (*PLACE_FIELDS, "size", "quantity"))
+DEADLINES = Needs(_deadlines, ("order", "due"), (*BATCHING.optional, "pick_time"))
 FTSP = Needs(_ftsp, ("product",), ("quantity",), ("product", "stock"))
 MPRRP = Needs(
     _mprrp,

@@ -1,19 +1,24 @@
 """What an order line adds to a cart's load."""
 
+import copy
 import logging
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cache
+from typing import Any
 
+from pickbound.instances import fields
 from pickbound.instances.errors import InputError, shown, unknown
-from pickbound.tables.headers import folded
+from pickbound.tables.headers import MEASURES, folded
+from pickbound.tables.numbers import value_of
 from pickbound.tables.stock import Stock
 from pickbound.tables.table import Table
 
 SIZE_RULES = ("size", "unit", "quantity", "lines", "orders")
 
+_SYNONYMS = {"slots": "orders", "units": "quantity", "items": "quantity", "pieces": "quantity"}
 _OF_A_LINE = re.compile("line|total|sum|gesamt")
 _log = logging.getLogger("pickbound")
 
@@ -102,6 +107,47 @@ class Sizes:
             if not table.blank(other, self._field) and table.number(other, self._field) != size:
                 raise table.error(other, self._field, f"is {size:g} in another row of the product")
         return count * _decimal(size)
+
+
+def read_limits(capacity: Any) -> dict[str, float] | None:
+    """``orders=8,weight=40``, or the same as a mapping. None for a capacity without names."""
+    if isinstance(capacity, str):
+        pairs = [part.rpartition("=") for part in capacity.split(",")]
+        values = [value_of(value.strip(), ".") for *_, value in pairs]
+        if None in values or not all(name.strip() for name, *_ in pairs):
+            cause = (
+                f"expected a number, or limits such as orders=8,weight=40; got {shown(capacity)}"
+            )
+            raise InputError(cause, "capacity")
+        fields.distinct(names := [name.strip() for name, *_ in pairs], "capacity")
+        capacity = dict(zip(names, values, strict=True))
+    if not isinstance(capacity, Mapping):
+        return None
+    named = fields.keyed(capacity, "capacity")
+    return {name: fields.non_negative(value, f"capacity.{name}") for name, value in named.items()}
+
+
+def sizes_for(limit: str, lines: Table, items: Sequence[Stock], rule: str | None) -> Sizes:
+    """A limit counts orders, lines or units; or it sums a measure, or the column of that header."""
+    if rule not in (None, "size", "unit"):
+        raise InputError("with named limits, it can only say size or unit", "size by")
+    if (name := _SYNONYMS.get(folded(limit), folded(limit))) in SIZE_RULES[2:]:
+        return Sizes(lines, items, name)
+    measure, views = name if name in MEASURES else limit, list(map(copy.copy, items))
+    for view in views:
+        view.table = view.table.measuring(measure)
+    tables = [lines := lines.measuring(measure), *(view.table for view in views)]
+    if not any(field in table for table in tables for field in ("size", "unit_size")):
+        known = "orders, lines, quantity, weight, volume, size, or a column's header"
+        cause = f"no column for the limit {shown(limit)}; a limit is one of {known}"
+        raise InputError(cause, file=lines.file)
+    sizes = Sizes(lines, views, rule)
+    if sizes.rule not in ("size", "unit"):
+        raise InputError(
+            f"no column surely gives a unit's {limit}; name it with --column {limit}=HEADER",
+            file=tables[-1].file,
+        )
+    return sizes
 
 
 def _unit_field(table: Table, chosen_only: bool) -> str:

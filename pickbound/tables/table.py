@@ -1,9 +1,11 @@
 """A table whose header has been found. Its messages name file, row and column."""
 
+import copy
 import logging
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, compress, islice
 from os import PathLike
@@ -20,7 +22,7 @@ from pickbound.tables.cells import (
     unsaved_in,
 )
 from pickbound.tables.finding import fields_in, filled, find_header, no_column
-from pickbound.tables.headers import FIELDS, columns_for, folded
+from pickbound.tables.headers import FIELDS, MEASURES, columns_for, folded, without_unit
 from pickbound.tables.numbers import evident_marks, value_of
 from pickbound.tables.options import Options
 
@@ -28,7 +30,7 @@ MOST_ROWS = 2_000_000
 
 _NUMERIC = (
     "quantity", "stock", "size", "unit_size", "weight", "distance", "x", "y", "lower", "upper",
-    "handling_time", "pick_time", "earliest", "latest",
+    "handling_time", "pick_time", "earliest", "latest", "due",
 )  # fmt: skip
 _ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "#WERT!", "#BEZUG!")
 _ROWS_AT_ONCE = 5000
@@ -128,6 +130,26 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name in self._found
+
+    def measuring(self, limit: str) -> "Table":
+        """The table as if its only loads were those of one limit: a measure, or a header."""
+        options, loads = self._options, ("size", "unit_size")
+        chosen = options.columns.get(limit) if limit in MEASURES else limit
+        others = {f: h for f, h in options.columns.items() if f not in (*loads, *MEASURES)}
+        view, header = copy.copy(self), [""] * len(self.header)
+        view._options = replace(options, columns=others | ({"size": chosen} if chosen else {}))
+        for k, name in enumerate(self.header):
+            wanted = (
+                folded(name) == folded(chosen)
+                if chosen
+                else re.fullmatch(MEASURES[limit], without_unit(name))
+            )
+            header[k] = name if wanted else ""
+        view._found = {field: ks for field, ks in self._found.items() if field not in loads}
+        view._found |= fields_in(header, loads, view._options)
+        view._cells, view._clear, view._values = {}, {}, {}
+        view._marks = view._decimal_marks(options.decimal, ["size", "quantity"])
+        return view
 
     def candidates(self, name: str) -> list[int]:
         return self._found.get(name, [])
@@ -306,6 +328,14 @@ class Table:
         ):
             raise self.error(row, name, f"expected [x, y], got {shown(self.text(row, name))}")
         return x, y
+
+    def column_texts(self, row: int, name: str) -> list[str]:
+        """Of all columns that could be the field, those that are not empty."""
+        for k in self.candidates(name):
+            self.mark(k, name)
+            if isinstance(self._columns[k][row], Unsaved):
+                raise self.error_in(row, k, NO_SAVED_VALUE)
+        return [text for k in self.candidates(name) if (text := text_in(self._columns[k][row]))]
 
     def _parsed(self, row: int, name: str, cell: str) -> float:
         values = {mark: v for mark in self._marks if (v := value_of(cell, mark)) is not None}

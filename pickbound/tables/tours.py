@@ -30,7 +30,7 @@ def read_tours(
             tours[tuple(table.text(row, by) for by in apart if by in table)].append(row)
     if isinstance(instance, BatchingInstance):
         _check_loads(instance, table, list(tours.values()))
-    stops = {instance.layout.depot, *useful}
+    stops = {*instance.layout._terminals, *useful}
     walked: list[Sequence[str]] = [
         [_stop(table, r, stops) for r in rows] for rows in tours.values()
     ]
@@ -70,5 +70,5 @@ def _check_loads(instance: BatchingInstance, table: Table, tours: list[list[int]
         raise table.missing("batch")
     for rows in tours if "order" in table else ():
         orders = {table.text(row, "order") for row in rows}
-        if sum(instance._units.get(order, 0) for order in orders) > instance._room:
+        if not instance._fits(orders & instance._by_id.keys()):
             raise table.error(rows[0], "order", "its batch is more than the cart holds")

@@ -8,7 +8,7 @@ import numpy as np
 
 from pickbound.instances.layouts import AislesLayout
 from pickbound.runtime.kernels import Floats
-from pickbound.tours.sweep import Corridor, SweepCosts, from_depot, sweep_tour
+from pickbound.tours.sweep import Corridor, SweepCosts, sweep_tour, with_gates
 
 MOST_LINES = 7
 _STATES = (0, 2, 6, 24, 112, 568, 3032, 16768)  # by the number of cross aisles
@@ -37,7 +37,10 @@ class AisleTour:
 
     def __init__(self, layout: AislesLayout, stops: Sequence[str]) -> None:
         self._depot = layout.depot
-        self._ids = sorted([layout.depot, *stops], key=layout.locations.__getitem__)
+        ends = [layout.locations[name] for name in layout._terminals]
+        self._gates = ends if len(set(ends)) == 2 and stops else []
+        self._stops = stops
+        self._ids = sorted([*layout._terminals, *stops], key=layout.locations.__getitem__)
         self._x, self._y = layout._coordinates(self._ids)
         self._lines = cross_lines(layout, self._y)
 
@@ -51,13 +54,15 @@ class AisleTour:
 
     def solve(self) -> tuple[float, list[str]]:
         """The least length, and a tour that has it."""
-        if self._x[0] == self._x[-1]:
-            length, cycle = 2 * float(self._y[-1] - self._y[0]), self._ids
-        else:
-            order = list(self._corridors())
-            costs = SweepCosts.of(order, self._depot, [self._ids])
-            length, cycle = sweep_tour(costs, order, costs.masks[0], set(self._ids))
-        return length, from_depot(cycle, self._depot)
+        if not self._stops:
+            return 0.0, []
+        if self._x[0] == self._x[-1] and not self._gates:
+            start, stops = self._ids.index(self._depot), set(self._stops)
+            tour = [stop for stop in self._ids[start:] + self._ids[:start] if stop in stops]
+            return 2 * float(self._y[-1] - self._y[0]), tour
+        order = with_gates(list(self._corridors()), self._gates)
+        costs = SweepCosts.of(order, self._depot, [self._stops])
+        return sweep_tour(costs, order, costs.masks[0], self._depot, self._stops)
 
     def _corridors(self) -> Iterator[Corridor]:
         """Aisles without a stop are left out: no distance between two stops depends on them."""
@@ -67,7 +72,8 @@ class AisleTour:
             if before is not None:
                 yield from (Corridor((before, y), (x, y), x - before, []) for y in lines)
             stops, before = [point[1:] for point in in_aisle], x
-            heights = sorted({*lines, min(stops[0][0], lines[0]), max(stops[-1][0], lines[-1])})
+            outer = min(stops[0][0], lines[0]), max(stops[-1][0], lines[-1])
+            heights = sorted({*lines, *outer, *(y for aisle, y in self._gates if aisle == x)})
             first = 0
             for front, back in pairwise(heights * 2 if len(heights) == 1 else heights):
                 end = bisect_right(stops, back, key=lambda stop: stop[0])

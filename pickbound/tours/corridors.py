@@ -8,7 +8,7 @@ import numpy as np
 
 from pickbound.instances.layouts import AislesLayout, GraphLayout, Layout, MatrixLayout
 from pickbound.tours.aisles import cross_lines
-from pickbound.tours.sweep import Corridor, Junction
+from pickbound.tours.sweep import Corridor, Junction, gate_at, with_gates
 
 _MOST_IN_MATRIX = 400
 _MOST_JUNCTIONS = 600
@@ -20,23 +20,27 @@ Edge = tuple[Hashable, Hashable, float]
 def corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor] | None:
     """`all_corridors` in the order of a sweep; None if there are none or many."""
     found = all_corridors(layout, stops)
+    gates = [each.start for each in found if each.gate]
+    found = [each for each in found if not each.gate]
     junctions = list(dict.fromkeys(end for corridor in found for end in corridor[:2]))
     if not 0 < len(junctions) <= _MOST_JUNCTIONS:
         return None
     starts = junctions[:: -(-len(junctions) // _STARTS)] + junctions[-1:]
-    return min((_swept_from(start, found) for start in starts), key=effort)
+    return with_gates(min((_swept_from(start, found) for start in starts), key=effort), gates)
 
 
 def all_corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor]:
     """Corridors whose shortest paths are the layout's distances, if there are such.
 
-    Each stop, and the depot, lies in exactly one. The depot is at junction 0.
+    Each stop, and the depot, lies in exactly one. The depot is at junction 0. If tours end at
+    another, the two gates come last.
     """
     edges = _edges(layout, stops)
     if edges is None:
         return []
-    place = _merged([layout.depot, *stops], edges)
-    stops_at = defaultdict(list)
+    place = _merged([*layout._terminals, *stops], edges)
+    home = place[layout._home]
+    stops_at = defaultdict[int, list[str]](list, {home: []})
     for stop in (layout.depot, *stops):
         stops_at[place[stop]].append(stop)
     links: dict[int, dict[int, float]] = defaultdict(dict, {0: {}})
@@ -48,7 +52,7 @@ def all_corridors(layout: Layout, stops: Sequence[str]) -> list[Corridor]:
         if (node := ends.pop()) not in stops_at and len(links[node]) == 1:
             ends.append(links[node].popitem()[0])
             del links[ends[-1]][node]
-    return _follow(links, stops_at)
+    return _follow(links, stops_at, home) + [gate_at(0), gate_at(home)] * (home != 0)
 
 
 def _edges(layout: Layout, stops: Sequence[str]) -> list[Edge] | None:
@@ -57,7 +61,7 @@ def _edges(layout: Layout, stops: Sequence[str]) -> list[Edge] | None:
     if isinstance(layout, MatrixLayout):
         return _edges_of_metric(layout) if len(layout.locations) <= _MOST_IN_MATRIX else None
     assert isinstance(layout, AislesLayout)
-    points = {stop: layout.locations[stop] for stop in (layout.depot, *stops)}
+    points = {stop: layout.locations[stop] for stop in (*layout._terminals, *stops)}
     lines = cross_lines(layout, np.array([y for _, y in points.values()])).tolist()
     heights: dict[float, set[float]] = defaultdict(lambda: set(lines))
     for x, y in points.values():
@@ -109,7 +113,9 @@ def one_way_chains(layout: GraphLayout) -> dict[str, int]:
             before[place[b]].add(place[a])
             after[place[a]].add(place[b])
     within = {
-        n for n in after if n and len(before[n]) == len(after[n]) == 1 and before[n] != after[n]
+        n
+        for n in after.keys() - {0, place[layout._home]}
+        if len(before[n]) == len(after[n]) == 1 and before[n] != after[n]
     }
     links: list[Edge] = [(a, b, 0.0) for a in within for b in after[a] & within]
     chain = _merged(sorted(within), links)
@@ -130,9 +136,11 @@ def passed_one_way(layout: GraphLayout) -> set[str]:
     return {node for node in chains if place[node] not in ends}
 
 
-def _follow(links: dict[int, dict[int, float]], stops_at: dict[int, list[str]]) -> list[Corridor]:
-    """The corridors that can be reached from node 0. Uses up both arguments."""
-    passage = {node for node in links if node != 0 and len(links[node]) == 2}
+def _follow(
+    links: dict[int, dict[int, float]], stops_at: dict[int, list[str]], home: int
+) -> list[Corridor]:
+    """The corridors that can be reached from node 0. Uses up both mappings."""
+    passage = {node for node in links if node not in (0, home) and len(links[node]) == 2}
     found, junctions = [], [0]
     for start in junctions:
         while links[start]:

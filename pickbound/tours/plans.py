@@ -16,7 +16,7 @@ from pickbound.tours.corridors import corridors, effort, passed_one_way
 from pickbound.tours.lanes import Plan, Units
 from pickbound.tours.masks import Bits
 from pickbound.tours.states import FROM_FRONT, OPTIONS, PASS, PASS_TWICE, SKIP
-from pickbound.tours.sweep import Corridor, SweepCosts, bits_of, from_depot, sweep_cost, sweep_tour
+from pickbound.tours.sweep import Corridor, SweepCosts, bits_of, sweep_cost, sweep_tour
 
 _NOISE = 1e-11
 MOST_STATES = 25_000
@@ -45,7 +45,7 @@ def floor_of(layout: Layout, stops: Sequence[str]) -> Floor | None:
     for relaxed in _relaxations(layout, stops):
         order = corridors(relaxed.layout, stops)
         if order is not None and effort(order) <= MOST_STATES:
-            return _in_units(order, stops, relaxed)
+            return _in_units(order, stops, relaxed, layout._toll)
     return None
 
 
@@ -64,7 +64,7 @@ def tabled_floor(lengths: Floats, group_of: dict[str, int]) -> Floor | None:
 def _relaxations(layout: Layout, stops: Sequence[str]) -> Iterator[_Relaxed]:
     """Ever simpler floors."""
     if isinstance(layout, GraphLayout) and layout.one_way:
-        two_way = GraphLayout([*layout.edges, *layout.one_way], layout.depot)
+        two_way = GraphLayout([*layout.edges, *layout.one_way], layout.depot, end=layout.end)
         yield _Relaxed(two_way, False, one_way=passed_one_way(layout))
     elif not isinstance(layout, AislesLayout):
         yield _Relaxed(layout, True)
@@ -86,27 +86,31 @@ def _contracted(
 ) -> _Relaxed:
     """Each band of heights shrinks to a narrow cross aisle.
 
-    A real walk to a stop goes twice through each band between it and the depot, which is the stop's
-    surcharge. A shortest walk here passes no point beyond a band unless it has a stop beyond it.
+    A real walk goes through each band between the depot and a stop, and between that and the end,
+    which is the stop's surcharge. A shortest walk here passes no point beyond a band unless it has
+    a stop beyond it.
     """
-    ids, (fronts, backs) = [layout.depot, *stops], np.array(bands).T
+    ids, (fronts, backs) = [*layout._terminals, *stops], np.array(bands).T
     x, y = layout._coordinates(ids)
     widths = backs - fronts
     lines = fronts - np.append(0, widths.cumsum()[:-1])
     band = np.maximum(np.searchsorted(fronts, y, side="right") - 1, 0)
     y = lines[band] + np.minimum(y - fronts[band], 0) + np.maximum(y - backs[band], 0)
-    low, high = np.minimum(y, y[0])[:, None], np.maximum(y, y[0])[:, None]
-    surcharges = 2 * ((low < lines) & (lines < high)) @ widths
+    home = len(layout._terminals) - 1
+    outward, homeward = (np.sign(y[:, None] - lines) * np.sign(y[k] - lines) < 0 for k in (0, home))
+    surcharges = np.maximum(1 * outward + homeward, outward[home]) @ widths
     points = dict(zip(ids, np.column_stack([x, y]).tolist(), strict=True))
-    floor = AislesLayout(x, lines, points, layout.depot)
+    floor = AislesLayout(x, lines, points, layout.depot, layout.end)
     return _Relaxed(floor, False, dict(zip(ids, surcharges.tolist(), strict=True)))
 
 
-def _in_units(order: list[Corridor], stops: Sequence[str], relaxed: _Relaxed) -> Floor | None:
+def _in_units(
+    order: list[Corridor], stops: Sequence[str], relaxed: _Relaxed, toll: float
+) -> Floor | None:
     depot, points = relaxed.layout.depot, dict[tuple[int, float, float], int]()
     sweep = SweepCosts.of(order, depot, [[], stops])
     point_of = {
-        stop: points.setdefault((k, depth, relaxed.surcharges.get(stop, 0.0)), len(points))
+        stop: points.setdefault((k, depth, toll + relaxed.surcharges.get(stop, 0.0)), len(points))
         for k, corridor in enumerate(order)
         for depth, stop in corridor.stops
     }
@@ -161,4 +165,4 @@ def _tour(
     sweep: SweepCosts, order: list[Corridor], bits: Bits, depot: str, stops: Sequence[str]
 ) -> list[str]:
     mask = bits.masks([stops])[0] | sweep.masks[0]
-    return from_depot(sweep_tour(sweep, order, mask, {depot, *stops})[1], depot)
+    return sweep_tour(sweep, order, mask, depot, stops)[1]

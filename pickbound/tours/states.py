@@ -55,8 +55,12 @@ class _States(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def layer(codes: bytes, ends: tuple[int, int], junctions: int, kept: tuple[int, ...]) -> Layer:
+def layer(
+    codes: bytes, ends: tuple[int, int], junctions: int, kept: tuple[int, ...], gate: bool
+) -> Layer:
     """For a corridor between two of some junctions, of which the `kept` ones stay open.
+
+    A `gate` is where a walk begins or ends. It must be passed, and adds 1 to a degree.
 
     Aisles repeat a few layers, so each is worked out once.
     """
@@ -64,6 +68,11 @@ def layer(codes: bytes, ends: tuple[int, int], junctions: int, kept: tuple[int, 
     states = _decode(before % _CLOSED, junctions)
     after = np.array([_leave(_along(states, *ends, option), kept) for option in range(OPTIONS)])
     after[:, before == _CLOSED] = np.where(np.arange(OPTIONS) == SKIP, _CLOSED, _BARRED)[:, None]
+    if gate:
+        part, odd = _touched(states, ends[0])
+        passed = _leave(_States(part, odd ^ (np.arange(junctions) == ends[0])), kept)
+        after.fill(_BARRED)
+        after[PASS] = np.where(before == _CLOSED, _BARRED, passed)
     option, tail = np.nonzero(after != _BARRED)
     reached, head = np.unique(after[option, tail], return_inverse=True)
     first_arc = np.searchsorted(option, np.arange(OPTIONS + 1))

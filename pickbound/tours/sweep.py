@@ -1,7 +1,7 @@
-"""The shortest closed walk past some stops, by a dynamic programme over corridors."""
+"""The shortest walk past some stops, by a dynamic programme over corridors."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,21 @@ class Corridor(NamedTuple):
     end: Junction
     length: float
     stops: list[tuple[float, str]]  # each with its distance from the start, nearest first
+    gate: bool = False
+    """A walk that is not closed begins at one gate and ends at another; each is one junction."""
+
+
+def gate_at(junction: Junction) -> Corridor:
+    return Corridor(junction, junction, 0.0, [], gate=True)
+
+
+def with_gates(order: list[Corridor], junctions: Sequence[Junction]) -> list[Corridor]:
+    """Each gate follows the first corridor at its junction, so that it keeps none open longer."""
+    order = list(order)
+    for junction in junctions:
+        first = next(k for k, corridor in enumerate(order) if junction in corridor[:2])
+        order.insert(first + 1, gate_at(junction))
+    return order
 
 
 class SweepCosts(NamedTuple):
@@ -46,9 +61,12 @@ class SweepCosts(NamedTuple):
     first_state: Ints  # before each corridor, and after the last
     value: Floats  # by state; the first is the start and the last the closed walk
     price: Floats  # [corridor, option]
+    toll: float
 
     @classmethod
-    def of(cls, order: list[Corridor], depot: str, stops: Sequence[Sequence[str]]) -> "SweepCosts":
+    def of(
+        cls, order: list[Corridor], depot: str, stops: Sequence[Sequence[str]], toll: float = 0.0
+    ) -> "SweepCosts":
         bits = bits_of(order)
         layers = list(_layers(order))
         distinct = {id(each): each for each in layers}
@@ -66,6 +84,7 @@ class SweepCosts(NamedTuple):
             first_state,
             np.empty(first_state[-1]),
             np.empty((len(order), OPTIONS)),
+            toll,
         )
 
 
@@ -77,14 +96,14 @@ def _layers(order: list[Corridor]) -> Iterator[Layer]:
     left = Counter(end for corridor in order for end in corridor[:2])
     junctions: list[Junction] = []
     codes = START
-    for start, end, *_ in order:
+    for start, end, *_, gate in order:
         junctions += [each for each in dict.fromkeys((start, end)) if each not in junctions]
         left[start], left[end] = left[start] - 1, left[end] - 1 - (start == end)
         kept = [k for k, junction in enumerate(junctions) if left[junction]]
         ends = junctions.index(start), junctions.index(end)
         if not left[start] and kept[-1:] == [ends[1]]:  # in its place, so that layers repeat
             kept.insert(ends[0], kept.pop())
-        yield (arcs := layer(codes, ends, len(junctions), tuple(kept)))
+        yield (arcs := layer(codes, ends, len(junctions), tuple(kept), gate))
         codes, junctions = arcs.codes, [junctions[k] for k in kept]
 
 
@@ -111,7 +130,7 @@ def sweep_cost(costs: SweepCosts, mask: Ints) -> float:
             if step < np.inf:
                 for arc in range(np.uint64(first[option]), np.uint64(first[option + 1])):
                     after[head[arc]] = min(after[head[arc]], before[tail[arc]] + step)
-    return costs.value[-1]
+    return costs.value[-1] + costs.toll
 
 
 @lean
@@ -129,9 +148,10 @@ def _trace_back(costs: SweepCosts, options: Ints) -> None:
 
 
 def sweep_tour(
-    costs: SweepCosts, order: list[Corridor], mask: Ints, wanted: Container[str]
+    costs: SweepCosts, order: list[Corridor], mask: Ints, depot: str, stops: Iterable[str]
 ) -> tuple[float, list[str]]:
-    """The length and order of a shortest cycle through the `wanted` stops, those of the mask."""
+    """The length and order of a shortest tour through the stops, which are those of the mask."""
+    wanted = {depot, *stops}
     length, options = sweep_cost(costs, mask), np.empty(len(order), dtype=np.int64)
     _trace_back(costs, options)
     ids: list[str] = []
@@ -144,12 +164,18 @@ def sweep_tour(
         points = range(len(ids), len(ids) + len(here))
         pieces += pieces_along(corridor.start, corridor.end, option, points, split)
         ids += [stop for _, stop in here]
-    return length, [ids[point] for point in euler_order(pieces)]
+    if any(corridor.gate for corridor in order):
+        start = _junction_of(depot, order)
+        path = (ids[point] for point in euler_order([(start, start, ()), *pieces]))
+        return length, [stop for stop in path if stop != depot]
+    cycle = [ids[point] for point in euler_order(pieces)]
+    return length, cycle[cycle.index(depot) + 1 :] + cycle[: cycle.index(depot)]
 
 
-def from_depot(cycle: list[str], depot: str) -> list[str]:
-    start = cycle.index(depot)
-    return cycle[start + 1 :] + cycle[:start]
+def _junction_of(depot: str, order: list[Corridor]) -> Junction:
+    """With gates, the depot lies at one end of a corridor."""
+    [(corridor, depth)] = [(c, depth) for c in order for depth, stop in c.stops if stop == depot]
+    return corridor.start if depth == 0 else corridor.end
 
 
 def pieces_along(
@@ -164,7 +190,10 @@ def pieces_along(
 
 
 def euler_order(pieces: list[Piece]) -> list[int]:
-    """The points in the order of a walk that takes every piece once (Hierholzer)."""
+    """The points in the order of a walk that takes every piece once (Hierholzer).
+
+    It begins with the first piece's start, and ends there or at the other junction of odd degree.
+    """
     exits: dict[Junction, list[tuple[int, Junction, Sequence[int]]]] = defaultdict(list)
     for index, (start, end, points) in enumerate(pieces):
         exits[end].append((index, start, points[::-1]))

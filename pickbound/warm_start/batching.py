@@ -74,7 +74,7 @@ def mip(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
             _listed_within_the_gap(pricer_for(orders, costs), run, start)
     if batches is None and not run.over:
         run.note("the batches are too many for the Pyomo model, so mip fell back to cg")
-        _by_columns(orders, run, warm_start)
+        by_columns(orders, run, warm_start)
 
 
 def _listed_within_the_gap(pricer: BatchPricer, run: Run, start: Solution | None) -> None:
@@ -102,27 +102,17 @@ def _listed_within_the_gap(pricer: BatchPricer, run: Run, start: Solution | None
 
 
 def column_generation(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
-    _by_columns(Orders(instance), run, warm_start)
+    by_columns(Orders(instance), run, warm_start)
 
 
 def _start(orders: Orders, run: Run) -> None:
-    """A first solution and bound.
-
-    With the orders sorted from the dearest, those up to any one need a certain number of carts,
-    and each of these batches costs at least as much as that order alone.
-    """
+    """A first solution and bound."""
     run.offer(orders.solution(orders.first_come_first_served(), as_listed=True))
-    cheapest = orders.cheapest_batches
     run.step = orders.step()
-    bound, load, carts = 0.0, 0, 0
-    for order in np.argsort(-cheapest, kind="stable").tolist():
-        load += int(orders.sizes[order])
-        if carts == 0 or load > carts * orders.capacity:
-            bound, carts = bound + cheapest[order], carts + 1
-    run.prove(bound * (1 - 1e-12), "the dearest order of each cart")
+    run.prove(orders.least_cost(np.arange(len(orders))), "the dearest order of each cart")
 
 
-def _by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
+def by_columns(orders: Orders, run: Run, warm_start: bool) -> None:
     _start(orders, run)
     search = BatchSearch(orders, run)
     improve = improver(search if warm_start else None, run)

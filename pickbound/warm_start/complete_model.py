@@ -85,6 +85,7 @@ def solve_within_the_gap(
     build: Callable[[Any], Any],
     run: Run,
     start: Solution | None,
+    variables_each: int = 1,
 ) -> None:
     """The model over ever longer lists of the columns that a better solution could use.
 
@@ -95,7 +96,12 @@ def solve_within_the_gap(
     def search(columns: Any, others_cost: float) -> None:
         begin = start if run.solution is first else run.solution
         solve_model(
-            formulation, lambda: build(columns), run, begin, len(columns.costs), others_cost
+            formulation,
+            lambda: build(columns),
+            run,
+            begin,
+            variables_each * len(columns.costs),
+            others_cost,
         )
 
     for plan in _LISTS:

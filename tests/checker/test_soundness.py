@@ -229,7 +229,7 @@ def test_the_two_tour_programmes_agree(rng):
     distance = in_aisles(layout | {"locations": dict(enumerate(points))})
     legs = [[int(distance(a, b)) for b in range(len(points))] for a in range(len(points))]
     for stops in combinations(range(1, len(points)), int(rng.integers(len(points)))):
-        assert by_aisles({points[k] for k in (0, *stops)}, spans) == by_subsets(legs)(
+        assert by_aisles({points[k] for k in (0, *stops)}, spans, set()) == by_subsets(legs)(
             frozenset(stops)
         )
 

@@ -254,14 +254,34 @@ def test_scale_comes_before_rounding_and_a_distance_lost_to_it_is_reported(read,
     assert "rounds the distance of the nodes 1 and 2 to 0" in caplog.text
 
 
-def test_two_depots_apart_are_refused(read):
+def test_an_arrival_depot_elsewhere_is_the_end(read):
     head = FOODMART.partition("//DepartingDepot")[0] + "//DepartingDepot\n0\n//ArrivalDepot\n3\n"
     paths = "//LocStart LocEnd ShortestPath\n0 1 2\n0 2 5\n1 2 3\n"
     arcs = "//Start End Distance\n0 1 2\n3 {} 2\n"
-    assert read(head + arcs.format(1) + paths).layout.depot == "0"
-    for apart in (arcs.format(2) + paths, paths + "1 3 9\n"):
-        with pytest.raises(InputError, match="ArrivalDepot is not where"):
-            read(head + apart)
+    assert read(head + arcs.format(1) + paths).layout.end is None
+    apart = read(head + paths + "1 3 9\n2 3 6\n")
+    assert (apart.layout.end, pickbound.solve(apart).objective) == ("3", 5 + 6)
+    with pytest.raises(InputError, match="no distance from 1 to 3"):
+        read(head + arcs.format(2) + paths)
+
+
+DUE = """//alpha\n1\n//NbPickers\n2\n//CapaPicker\n8\n//TimeToTravelOneDistanceUnit\n3
+//SetupTime\n50\n//PickTime\n10\n//Idx Location Size\n1 1 1\n2 2 1.5\n//NbOrders\n1
+//Idx DueDate TardinessPenalty NbProdInOrder ProdIdx1 Qty1\n7 900 0 2 1 3 2 2
+//DepartingDepot\n0\n//ArrivalDepot\n3\n//Start End Distance\n0 1 2\n1 2 3\n3 1 2
+//LocStart LocEnd ShortestPath\n0 1 2\n0 2 5\n1 2 3\n0 3 0"""
+
+
+def test_the_published_file_with_due_times(read, caplog):
+    instance = read(DUE)
+    assert (instance.capacity, instance.pickers) == (8, (2, 3, 50))
+    assert instance.orders == (("7", 3 * 1 + 2 * 1.5, ("1", "2"), 5 * 10, 900),)
+    assert pickbound.solve(instance).objective == 50 + 3 * 10 + 50
+    assert isinstance(instance.layout, pickbound.GraphLayout)
+    assert read(DUE.replace("0 2 5", "0 2 4")).layout.distance("0", "2") == 4  # and not its arcs
+    assert not caplog.text
+    read(DUE.replace("900 0", "900 4"))
+    assert "TardinessPenalty is not used" in caplog.text
 
 
 def test_a_sol_file_counts_the_customers_from_one(read, tmp_path):

@@ -7,7 +7,16 @@ import pickbound
 from pickbound.instances.formats.native import from_dict
 
 LISTS = ("picks", "stock", "orders", "totes")
-TIMES = ("handling_time", "pick_time", "earliest", "latest", "transfer_time", "loop_time")
+TIMES = (
+    "handling_time",
+    "pick_time",
+    "earliest",
+    "latest",
+    "transfer_time",
+    "loop_time",
+    "due",
+    "setup_time",
+)
 WORDS = ("problem", "policy", "type")
 BY_ID = ("locations", "demand", "weights")
 
@@ -53,7 +62,7 @@ def times(value, factor):
 
 def rescaled(rng, data):
     """Onto another grid, or off any. Schedules are scaled exactly, since a tie can decide them."""
-    exact = data["problem"] == "mtsr"
+    exact = data["problem"] in ("mtsr", "deadlines")
     factor = float(rng.choice([0.25, 2**20, 2**-9] if exact else [0.1, 7, 1 / 3, 1e-5, 1e7]))
     data = copy.deepcopy(data)
     if data["problem"] == "mprrp":
@@ -61,7 +70,13 @@ def rescaled(rng, data):
             robot |= {rate: robot[rate] * factor for rate in ("move", "lift", "wait")}
         return data, factor
     data["layout"] = times(data["layout"], factor)
-    for row in [*data["totes"], data["conveyor"]] if exact else ():
+    timed = [
+        *data.get("totes", ()),
+        *data.get("orders", ()),
+        data.get("conveyor", {}),
+        data.get("pickers", {}),
+    ]
+    for row in timed:
         row |= {key: times(row[key], factor) for key in (*TIMES, "stations") if key in row}
     return data, factor
 
@@ -95,7 +110,8 @@ def as_graph(_rng, data):
     steps = (pair for line in rows + columns for pair in pairwise(line))
     edges = [[str(a), str(b), (b[0] - a[0]) + (b[1] - a[1])] for a, b in steps]
     edges += [[name, str(point), 0] for name, point in floor.locations.items()]
-    return data | {"layout": {"type": "graph", "edges": edges, "depot": floor.depot}}, 1
+    graph = pickbound.GraphLayout(edges, floor.depot, end=floor.end)
+    return data | {"layout": graph.to_dict()}, 1
 
 
 def as_matrix(_rng, data):
@@ -103,7 +119,7 @@ def as_matrix(_rng, data):
     if data["problem"] == "mprrp" or "policy" in data:
         return data, 1
     ids = list(floor._ids)
-    matrix = pickbound.MatrixLayout(ids, floor.distance_matrix(ids), floor.depot)
+    matrix = pickbound.MatrixLayout(ids, floor.distance_matrix(ids), floor.depot, floor.end)
     return data | {"layout": matrix.to_dict()}, 1
 
 

@@ -17,7 +17,9 @@ from tests.soak.disguises import disguised
 AGREEMENT = 1e-7
 FORMS = 3
 MOST_LOOKS = 3000
-SLOW = {("mprrp", "mip"): 30, ("mtsr", "mip"): 100}
+SLOW = {("mprrp", "mip"): 30, ("mtsr", "mip"): 100} | {
+    ("deadlines", name): 1000 for name in ("auto", "cg", "mip")
+}
 """HiGHS does much between two looks at the clock on these models, so they get fewer."""
 
 
@@ -60,10 +62,11 @@ DRAW = {
     "routing": lambda rng: strategies.random_routing(rng, int(rng.integers(14, 26)), floor),
     "ftsp": lambda rng: strategies.random_ftsp(rng, int(rng.integers(10, 26)), floor),
     "batching": batching,
+    "deadlines": lambda rng: strategies.random_deadlines(rng, int(rng.integers(7, 13)), floor, 10),
     "mprrp": lambda rng: strategies.random_mprrp(rng, int(rng.integers(3, 7))),
     "mtsr": lambda rng: strategies.random_mtsr(rng, int(rng.integers(3, 5))),
 }
-TURNS = ("ftsp", "batching", "routing", "ftsp", "mprrp", "batching", "ftsp", "mtsr")
+TURNS = ("ftsp", "batching", "routing", "ftsp", "mprrp", "batching", "ftsp", "mtsr", "deadlines")
 
 
 def handicapped(rng, instance):
@@ -95,6 +98,7 @@ def trial(seed, problem=None):
     """What is wrong, or None. A fault that pickbound finds in itself is raised."""
     rng = np.random.default_rng(seed)
     instance = DRAW[problem or TURNS[seed % len(TURNS)]](rng)
+    instance = strategies.on_a_real_floor(rng, instance)
     search = find_method(instance.problem, "heuristic")
     outcomes = [(*solved(instance, search, {}, 2000, MOST_LOOKS), "the search")]
     for _ in range(FORMS):

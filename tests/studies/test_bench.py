@@ -207,7 +207,7 @@ def test_dask_survives_a_lost_worker_and_agrees_with_local_runs(gate, tmp_path):
     ) as cluster:
         shutil.copy(TRIALS, tmp_path / "only_here.py")  # which no worker can import
         methods, options = (
-            ["pkt-pso", f"{tmp_path}/only_here.py:gated"],
+            ["pso1", f"{tmp_path}/only_here.py:gated"],
             {"seeds": 4, "iterations": 1},
         )
         instance, address = pickbound.generate("routing", picks=25), cluster.scheduler_address

@@ -44,7 +44,7 @@ class BlockCosts(NamedTuple):
             np.array(sorted(by_aisle)),
             bits.table(depth[str(s)] for s in bits.of),
         )
-        geometry = block.length, block.depot_x, block.depot_offset
+        geometry = block.length, block.depot_x, block.depot_offset + layout._toll / 2
         return cls(bits.masks(stops), *tables, _RULES.index(policy), *geometry)
 
 

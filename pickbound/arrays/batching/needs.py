@@ -1,4 +1,4 @@
-"""Orders on a `Plan`. Those with the same size and the same points are one need, with a count."""
+"""Orders on a `Plan`. Those with the same sizes and the same points are one need, with a count."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.limits import Limits
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.runtime.kernels import Ints, Rng, inlined, kernel
 from pickbound.runtime.vectors import LANES
@@ -20,6 +21,7 @@ class Table(NamedTuple):
     point: np.ndarray
     sizes: Ints
     capacity: int
+    limits: Limits  # its orders are the needs
 
 
 class Needs:
@@ -31,19 +33,19 @@ class Needs:
         self.orders, self.plan, self.unit = orders, floor.plan, floor.unit
         self.lanes, self.width = Lanes.of(floor.plan), orders.most_in_a_batch
         alike = defaultdict(list)
-        for order, (size, stops) in enumerate(
-            zip(orders.sizes.tolist(), orders.stops, strict=True)
-        ):
-            alike[size, tuple(sorted({floor.point_of[stop] for stop in stops}))].append(order)
+        for order, (name, stops) in enumerate(zip(orders.ids, orders.stops, strict=True)):
+            points = tuple(sorted({floor.point_of[stop] for stop in stops}))
+            alike[orders.instance._units[name], points].append(order)
         self.members = list(alike.values())
         self.counts = np.array([len(each) for each in self.members], dtype=np.int64)
         self.of_order = np.empty(len(orders), dtype=np.int64)
         for need, members in enumerate(self.members):
             self.of_order[members] = need
-        sizes, points = zip(*alike, strict=True)
-        first = np.cumsum([0, *map(len, points)]).astype(np.uint32)
-        point = np.concatenate(points).astype(np.uint32)
-        self.table = Table(first, point, np.array(sizes, dtype=np.int64), orders.capacity)
+        lists, one_of_each = [key[1] for key in alike], [each[0] for each in self.members]
+        first = np.cumsum([0, *map(len, lists)]).astype(np.uint32)
+        point = np.concatenate(lists).astype(np.uint32)
+        limits = orders.limits._replace(loads=orders.limits.loads[one_of_each])
+        self.table = Table(first, point, orders.sizes[one_of_each], orders.capacity, limits)
         self.alone = self.costs(np.arange(len(self))[:, None])
 
     def __len__(self) -> int:

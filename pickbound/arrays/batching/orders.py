@@ -8,6 +8,7 @@ import numpy as np
 
 from pickbound.arrays.batching.block_cost import BlockCosts
 from pickbound.arrays.batching.costs import Costs, batch_cost, single_bounds
+from pickbound.arrays.batching.limits import one_and_the_rest
 from pickbound.arrays.batching.matrix_cost import MatrixCosts, good_cycle
 from pickbound.arrays.batching.table_cost import TableCosts, few_groups, tour_by_groups
 from pickbound.arrays.routing import Stops
@@ -23,7 +24,7 @@ from pickbound.tours import held_karp
 from pickbound.tours.aisles import AisleTour
 from pickbound.tours.corridors import corridors, effort
 from pickbound.tours.plans import MOST_STATES, Floor, floor_of, tabled_floor
-from pickbound.tours.sweep import Corridor, SweepCosts, from_depot, sweep_tour
+from pickbound.tours.sweep import Corridor, SweepCosts, sweep_tour
 
 Batch = tuple[int, ...]
 
@@ -42,8 +43,7 @@ class Orders:
         self.stops = [stops[name] for name in self.ids]
         self.locations = stops_of(layout, (stop for each in self.stops for stop in each))
         units = [instance._units[name] for name in self.ids]
-        self.sizes = np.array(units, dtype=np.int64)
-        self.capacity = max(1, min(instance._room, sum(units)))
+        self.sizes, self.capacity, self.limits = one_and_the_rest(units, instance._rooms)
         self._tours: dict[frozenset[str], tuple[float, list[str]]] = {}
         self._corridors: list[Corridor] = []
         self._group_of: dict[str, int] = {}
@@ -53,8 +53,12 @@ class Orders:
 
     @cached_property
     def most_in_a_batch(self) -> int:
-        loads = np.sort(self.sizes).astype(np.float64).cumsum()
-        return max(1, int(np.searchsorted(loads, self.capacity * (1 + 1e-12), side="right")))
+        loads = np.sort(np.column_stack([self.sizes, self.limits.loads]), axis=0)
+        rooms = np.append(self.capacity, self.limits.rooms) * (1 + 1e-12)
+        return max(1, int((loads.astype(np.float64).cumsum(axis=0) <= rooms).all(axis=1).sum()))
+
+    def fits(self, batch: Iterable[int]) -> bool:
+        return self.instance._fits(self.ids[order] for order in batch)
 
     def coarse_sizes(self, steps: int) -> Ints:
         """The sizes for a capacity of `steps`, rounded down: whatever fits, fits by these."""
@@ -63,20 +67,26 @@ class Orders:
         )
 
     def fewest_batches(self, orders: Iterable[int]) -> int:
-        return max(1, -(-sum(self.sizes[list(orders)].tolist()) // self.capacity))
+        chosen = np.fromiter(orders, np.int64)
+        by_size = -(-sum(self.sizes[chosen].tolist()) // self.capacity)
+        return max(1, by_size, self.limits.carts(np.bincount(chosen, minlength=len(self))))
 
     @cached_property
     def is_vehicle_routing(self) -> bool:
-        """Whether each order is a node of its own, so that a batch is a path through orders."""
+        """Whether each order is a node of its own, so that a batch is a path through orders.
+
+        Searches over paths know one limit only.
+        """
         own_nodes = self.instance.layout._metric or len(self.locations) == len(self)
         single = all(len(stops) == 1 for stops in self.stops)
-        return single and own_nodes and self.instance.policy == "optimal"
+        plain = self.instance.policy == "optimal" and not len(self.limits.rooms)
+        return single and own_nodes and plain
 
     @cached_property
     def legs(self) -> Floats:
         """For vehicle routing: node 0 is the depot, and node k + 1 is order k."""
         layout = self.instance.layout
-        return layout.distance_matrix([layout.depot, *(stops[0] for stops in self.stops)])
+        return layout._tour_matrix([stops[0] for stops in self.stops])
 
     @cached_property
     def table(self) -> Stops:
@@ -87,10 +97,12 @@ class Orders:
         layout = self.instance.layout
         if not isinstance(layout, AislesLayout):
             return tour_step(self.table.distances)
-        # A closed walk along the lines covers each stretch between them an even number of times.
-        x, y = layout._coordinates([layout.depot, *self.locations])
+        x, y = layout._coordinates([*layout._terminals, *self.locations])
         y = np.append(y, layout.cross_aisles)
-        return 2 * common_step(np.abs(np.concatenate([x - x[0], y - y[0]])))
+        # A closed walk along the lines covers each stretch between them an even number of times.
+        times = 2 if layout.end is None else 1
+        offsets = np.abs(np.concatenate([x - x[0], y - y[0]]))
+        return times * common_step(np.append(offsets, layout._toll / times))
 
     @cached_property
     def costs(self) -> Costs:
@@ -105,7 +117,7 @@ class Orders:
         order = corridors(layout, self.locations)
         if order is not None and effort(order) <= MOST_STATES:
             self._corridors = order
-            return SweepCosts.of(order, layout.depot, self.stops)
+            return SweepCosts.of(order, layout.depot, self.stops, layout._toll)
         if isinstance(layout, GraphLayout) and (groups := few_groups(layout, self.locations)):
             self._group_of = groups
             return TableCosts.of(layout, groups, self.stops)
@@ -143,6 +155,19 @@ class Orders:
         single_bounds(self.costs, bounds)
         return bounds
 
+    def least_cost(self, chosen: Ints) -> float:
+        """Of the batches that have any of these orders.
+
+        With the orders sorted from the dearest, those up to any one need a certain number of carts,
+        and each of these batches costs at least as much as that order alone.
+        """
+        cheapest, bound, load, carts = self.cheapest_batches, 0.0, 0, 0
+        for order in chosen[np.argsort(-cheapest[chosen], kind="stable")].tolist():
+            load += int(self.sizes[order])
+            if carts == 0 or load > carts * self.capacity:
+                bound, carts = bound + cheapest[order], carts + 1
+        return bound * (1 - 1e-12)
+
     def _walks_from_depot(self, legs: Floats) -> Floats:
         """Shortest paths, since on a matrix other stops may be short cuts (Dijkstra)."""
         reach, open_ = legs[0].copy(), np.zeros(len(legs))
@@ -162,8 +187,7 @@ class Orders:
         if len(stops) > _MOST_FOR_HELD_KARP and not self.is_vehicle_routing:
             if isinstance(costs := self.costs, SweepCosts):
                 mask = np.bitwise_or.reduce(costs.masks[list(batch)])
-                _, cycle = sweep_tour(costs, self._corridors, mask, {layout.depot, *stops})
-                return from_depot(cycle, layout.depot)
+                return sweep_tour(costs, self._corridors, mask, layout.depot, stops)[1]
             if isinstance(costs, TableCosts):
                 return tour_by_groups(layout, self._group_of, stops)
             if isinstance(layout, AislesLayout) and (aisles := AisleTour(layout, stops)).tractable:
@@ -176,7 +200,7 @@ class Orders:
         layout = self.instance.layout
         if not isinstance(layout, AislesLayout):
             _ = self.table  # a graph answers from the last matrix it computed
-        cycle = order_of(layout._matrix([layout.depot, *stops]))
+        cycle = order_of(layout._tour_matrix(stops))
         return [stops[node - 1] for node in cycle[1:].tolist()]
 
     def _quick_tour(self, stops: list[str]) -> list[str]:
@@ -227,13 +251,8 @@ class Orders:
             found.append(tuple(sorted(batch, key=lambda k: place[self.stops[k][0]])))
         return [batch for batch in found if batch]
 
-    def first_come_first_served(self) -> list[Batch]:
-        batches: list[list[int]] = []
-        room = -1
-        for order, size in enumerate(self.sizes.tolist()):
-            if size > room:
-                batches.append([])
-                room = self.capacity
-            batches[-1].append(order)
-            room -= size
-        return [tuple(batch) for batch in batches]
+    def first_come_first_served(self, queue: Iterable[int] | None = None) -> list[Batch]:
+        number = {self.ids[k]: k for k in (range(len(self)) if queue is None else queue)}
+        return [
+            tuple(map(number.__getitem__, cart)) for cart in self.instance._filled_in_turn(number)
+        ]

@@ -27,7 +27,7 @@ class TableCosts(NamedTuple):
     ) -> "TableCosts":
         one_of_each = {group: stop for stop, group in group_of.items()}.values()
         masks = [[sum({1 << group_of[stop] for stop in each})] for each in stops]
-        lengths = all_cycle_lengths(layout.distance_matrix([layout.depot, *one_of_each]))
+        lengths = all_cycle_lengths(layout._tour_matrix(list(one_of_each)))
         return cls(np.array(masks, dtype=np.int64).reshape(-1, 1), lengths)
 
 
@@ -40,7 +40,7 @@ def few_groups(layout: GraphLayout, stops: Sequence[str]) -> dict[str, int] | No
 
 def tour_by_groups(layout: Layout, group_of: dict[str, int], stops: Sequence[str]) -> list[str]:
     """A shortest tour."""
-    legs, groups = layout._matrix([layout.depot, *stops]), defaultdict(list)
+    legs, groups = layout._tour_matrix(stops), defaultdict(list)
     for node, stop in enumerate(stops, 1):
         groups[group_of[stop]].append(node)
     members = [[0], *groups.values()]

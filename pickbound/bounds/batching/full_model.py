@@ -56,10 +56,14 @@ def build(instance: BatchingInstance, below: float | None = None) -> pyo.Concret
     return listed_model(orders, columns + master.columns[: len(orders)], root.cuts)
 
 
-def listed_model(orders: Orders, columns: Columns, cuts: Cuts) -> pyo.ConcreteModel:
-    """Of columns with the same orders, the cheapest is kept."""
+def distinct(columns: Columns) -> Columns:
+    """Of columns with the same orders, the cheapest."""
     columns = columns[np.argsort(columns.costs, kind="stable")]
-    columns = columns[np.unique(np.sort(columns.members, axis=1), axis=0, return_index=True)[1]]
+    return columns[np.unique(np.sort(columns.members, axis=1), axis=0, return_index=True)[1]]
+
+
+def listed_model(orders: Orders, columns: Columns, cuts: Cuts) -> pyo.ConcreteModel:
+    columns = distinct(columns)
     model = partition_model(orders, columns.batches(), columns.costs.tolist())
     add_cuts(model, cuts.lower, cut_coefficients(columns.members, cuts, False).T > 0, cuts.upper)
     return model

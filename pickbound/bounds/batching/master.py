@@ -26,6 +26,7 @@ class PartitionMaster:
 
     def __init__(self, orders: Orders, singles: Columns, by_entries: bool, run: Run) -> None:
         self.orders, self.by_entries, self._run = len(singles), by_entries, run
+        self._first_cut = self.orders  # of the rows
         self.numbered, self._least_totals = orders, np.sort(orders.cheapest_batches).cumsum()
         self.lp = GrowingLp(run.objective, run.clock)
         self.lp.add_rows(np.ones(self.orders), np.ones(self.orders), np.zeros((self.orders, 0)))
@@ -105,7 +106,10 @@ class PartitionMaster:
         if len(x) == len(self.columns) and np.abs(x - x.round()).max() <= 1e-6:
             chosen = self.columns[x > 0.5]
             if np.all(chosen.incidence(self.orders).sum(axis=0) == 1):
-                self._run.offer(self.numbered.solution(chosen.batches()))
+                self._offer(chosen.batches())
+
+    def _offer(self, batches: list[Batch]) -> None:
+        self._run.offer(self.numbered.solution(batches))
 
     def tidy(self, point: LpPoint) -> None:
         """Drop the cuts that have no dual value, and the dearest columns if there are many."""
@@ -114,8 +118,8 @@ class PartitionMaster:
             self.keep_columns(
                 (reduced <= np.partition(reduced, most // 2)[most // 2]) | (point.x > 0)
             )
-        kept = self.cuts.in_use(point.duals[self.orders :])
-        self.lp.keep_rows(np.append(np.ones(self.orders, dtype=np.bool_), kept))
+        kept = self.cuts.in_use(point.duals[self._first_cut :])
+        self.lp.keep_rows(np.append(np.ones(self._first_cut, dtype=np.bool_), kept))
         self.cuts = self.cuts.only(kept)
 
     def prices(self, duals: Floats) -> Prices:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.limits import has_room, load_cart, load_more
 from pickbound.arrays.batching.needs import Needs, Table, add_points
 from pickbound.bounds.batching.hopes import Hopes, Items, keep_hopeful
 from pickbound.bounds.columns.smooth import cuts_of, reward
@@ -118,7 +119,9 @@ def _visit(
     of its need: those items are alike, so it might as well have been the first.
     """
     taken, size, room, worth = tree.taken[lane], 0, table.capacity, 0.0
+    load_cart(table.limits, taken[:0])
     while taken[size] >= 0:
+        load_more(table.limits, items.need[taken[size]], 1)
         room, worth = room - items.size[taken[size]], worth + items.duals.of_row[taken[size]]
         tree.blame[taken[size]] += 1
         size += 1
@@ -178,7 +181,7 @@ def _list_open(table: Table, items: Items, hopes: Hopes, tree: Tree, lane: int, 
             for entry in range(table.first[need], table.first[need + np.uint64(1)]):
                 cost = max(cost, tree.with_point[table.point[entry]])
             hopes.cost[item], hopes.listed[listed] = cost, item
-            listed += items.size[item] <= room
+            listed += items.size[item] <= room and has_room(table.limits, need)
     return listed
 
 

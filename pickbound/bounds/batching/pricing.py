@@ -62,11 +62,11 @@ class SubsetPricer(BatchPricer):
         members, costs, reduced = found.best_first()
         columns = Columns(members, costs)
         if self._estimates:  # the search knew only lower bounds on the costs
-            exact = self.columns(columns.batches())
+            exact = SubsetPricer.columns(self, columns.batches())
             columns, reduced = exact, reduced + exact.costs - columns.costs
             if found.limit[0] < limit <= reduced.min(initial=limit) and most < _MOST_ROUTED:
                 self._most = 2 * most
-                return self.search(duals, cuts, limit, most, stage)
+                return SubsetPricer.search(self, duals, cuts, limit, most, stage)
         return Found(columns, reduced, complete_below)
 
     def columns(self, batches: list[Batch]) -> Columns:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickbound.arrays.batching.limits import has_room, load_cart
 from pickbound.arrays.batching.needs import Table, points_of, words_for
 from pickbound.bounds.columns.smooth import Duals, cuts_of, reward
 from pickbound.runtime.kernels import (
@@ -136,6 +137,7 @@ def _best_need(
         left[need] -= 1
     for need in walkers.removed[lane]:
         left[need] -= len(trial) * prices.left[need] * (need >= 0)
+    load_cart(table.limits, trial)
     load = max(table.capacity - room, 1)
     slots = max(1.0, room * size / load) if size else float(len(trial))
     borne, apart = 1 - rng.random() ** 2 * (1 - 1 / slots), 0.4 + 0.6 * rng.random()
@@ -144,7 +146,7 @@ def _best_need(
     stride = 1 + len(prices.open) // _MOST_SCANNED
     for k in range(below(rng, stride), len(prices.open), stride):
         need = np.uint64(prices.open[k])
-        if table.sizes[need] <= room and left[need] > 0:
+        if table.sizes[need] <= room and left[need] > 0 and has_room(table.limits, need):
             most = total = 0
             for entry in range(table.first[need], table.first[need + 1]):
                 extra = with_point[table.point[entry]] - cost

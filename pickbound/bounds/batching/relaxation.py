@@ -39,9 +39,11 @@ class Relaxation:
         self.shares = needs.alone * (needs.table.sizes / needs.table.capacity)
         """A batch costs at least the average of its orders alone, weighted by their sizes."""
         self.lp = SmoothLp(needs.counts, needs.width, self.shares.copy())
-        fitting = needs.table.capacity // np.maximum(needs.table.sizes, 1)
+        table = needs.table
+        sizes = np.column_stack([table.sizes, table.limits.loads])
+        fitting = np.append(table.capacity, table.limits.rooms) // np.maximum(sizes, 1)
         self.copies = np.minimum(
-            needs.counts, np.where(needs.table.sizes > 0, fitting, needs.width)
+            needs.counts, np.where(sizes > 0, fitting, needs.width).min(axis=1)
         )
         """How many orders of each need fit one cart."""
         for times in (np.ones_like(self.copies), self.copies):
@@ -177,7 +179,8 @@ class Relaxation:
             cuts=lp.duals.cuts & ~(1 << cut) | inside.astype(np.int64) << cut
         )
         pairs = zip(lp.demand[inside].tolist(), table.sizes[inside].tolist(), strict=True)
-        lp.least[cut] = -(-sum(count * size for count, size in pairs) // table.capacity)
+        by_size = -(-sum(count * size for count, size in pairs) // table.capacity)
+        lp.least[cut] = max(by_size, table.limits.carts(lp.demand * inside))
 
     def without(self, served: Ints) -> tuple["Relaxation", Ints]:
         """A copy for the orders that some columns leave, and the good columns that shrank."""

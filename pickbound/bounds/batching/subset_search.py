@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pickbound.arrays.batching.costs import Costs, batch_bound
+from pickbound.arrays.batching.limits import Limits, has_room, load_cart
 from pickbound.arrays.batching.orders import Orders
 from pickbound.bounds.batching.columns import Prices, enter, leave
 from pickbound.bounds.columns.shortlist import Shortlist, note
@@ -24,7 +25,10 @@ class Stack(NamedTuple):
     """Level d describes a set of d orders, and the candidates to join it."""
 
     sizes: Ints
+    limits: Limits
     coarse_sizes: Ints  # rounded down, so whatever fits also fits by these
+    work: Floats  # by order, as is the next
+    limit: Floats  # no set with it may have more cost and work
     path: Ints
     mask: Ints
     room: Ints
@@ -47,7 +51,10 @@ class Stack(NamedTuple):
         cost, gain, hope = np.zeros((3, levels, count))
         return cls(
             orders.sizes,
+            orders.limits,
             orders.coarse_sizes(steps),
+            np.zeros(count),
+            np.full(count, np.inf),
             path,
             np.zeros((levels, orders.costs.masks.shape[1]), dtype=np.int64),
             room,
@@ -121,8 +128,9 @@ def _shortlist_candidates(stack: Stack, level: int, needed: float) -> bool:
         stack.coarse_room[level] - stack.coarse_sizes[order]
     )
     count = 0
+    load_cart(stack.limits, stack.path[: level + 1])
     for other in stack.candidates[level, : stack.tried[level]]:
-        if stack.sizes[other] <= room:
+        if stack.sizes[other] <= room and has_room(stack.limits, other):
             rest = stack.knapsack[level, coarse_room - stack.coarse_sizes[other]]
             if stack.hope[level, other] + rest > needed:
                 stack.candidates[level + 1, count] = other
@@ -152,6 +160,7 @@ def _assess(
         unite(trial, stack.mask[level], costs.masks[order])
         cost[order] = max(so_far, batch_bound(costs, trial))
         stack.gain[level, order], stack.hope[level, order] = _gain_and_hope(prices, order)
+    candidates = candidates[: _keep_timely(stack, level)]
     if len(candidates) > breadth:
         appeal = stack.cost[level + 1]
         for order in candidates:
@@ -163,6 +172,21 @@ def _assess(
     _sort_by(candidates[:breadth], cost)
     stack.tried[level] = 0
     stack.knapsack[level, : stack.coarse_room[level] + 1].fill(0.0)
+
+
+@inlined
+def _keep_timely(stack: Stack, level: int) -> int:
+    """A set that takes too long does so with further orders too. Returns how many are left."""
+    work, limit, kept = 0.0, np.inf, 0
+    for order in stack.path[:level]:
+        work, limit = work + stack.work[order], min(limit, stack.limit[order])
+    for k in range(stack.filled[level]):
+        order = stack.candidates[level, kept] = stack.candidates[level, k]
+        kept += stack.cost[level, order] + work + stack.work[order] <= min(
+            limit, stack.limit[order]
+        )
+    stack.filled[level] = kept
+    return kept
 
 
 @inlined

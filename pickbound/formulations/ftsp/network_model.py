@@ -28,6 +28,9 @@ AT_BACK = (FROM_BACK, FROM_BOTH)
 
 def network_for(cover: Cover) -> AisleNetwork:
     layout = cover.instance.layout
+    if layout.end is not None:
+        cause = "the network model takes no end; the tour model and the floor model do"
+        raise InputError(cause, "layout.end")
     if isinstance(layout, AislesLayout):
         network = AisleNetwork(layout, [layout.depot, *(ids[0] for ids in cover.stops.ids_at[1:])])
         if len(network.lines) <= MOST_LINES:

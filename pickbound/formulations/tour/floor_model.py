@@ -32,6 +32,9 @@ def floor_model(floor: Floor, families: Sequence[Family]) -> pyo.ConcreteModel:
     m.twice = pyo.Var(m.corridors, domain=pyo.Binary)
     m.from_front = pyo.Var(m.spots, domain=pyo.Binary)
     m.from_back = pyo.Var(m.spots, domain=pyo.Binary)
+    for c in floor.closing:
+        m.once[c].setlb(1)
+        m.twice[c].setub(0)
     _add_depths(m, floor)
     _add_touches(m, floor)
     m.families = [row for family in families for row in (family, *family.rounded())]

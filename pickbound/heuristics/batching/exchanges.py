@@ -1,7 +1,8 @@
 """Annealing for orders with several picks: exchanges between two batches.
 
 Good batches are nearly full, so most exchanges would not fit. A batch may therefore be overloaded
-for a while, at a price. Few exchanges are taken, so many are drawn and costed at once.
+for a while, at a price; and so may it be late. Few exchanges are taken, so many are drawn and
+costed at once.
 """
 
 import math
@@ -10,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pickbound.arrays.batching.costs import Costs, PlanCosts, batch_costs
+from pickbound.arrays.batching.limits import Limits, load_cart, load_more, overload
 from pickbound.arrays.batching.orders import Orders
+from pickbound.heuristics.batching.lateness import FINE, LATE, Team, lateness, time_slot
 from pickbound.heuristics.batching.partition import (
     Partition,
     copy_partition,
@@ -36,19 +39,21 @@ class Bench(NamedTuple):
 
     sizes: Ints
     capacity: int
+    limits: Limits
     picker: Ints  # the order of each pick, with the picks in the order of the floor
     tags: Ints  # random; a batch's key is the XOR of its orders'
     keys: Ints
     known: Floats
+    team: Team
 
     @classmethod
-    def of(cls, orders: Orders, costs: Costs | PlanCosts) -> "Bench":
+    def of(cls, orders: Orders, costs: Costs | PlanCosts, team: Team) -> "Bench":
         tags = np.random.default_rng(0).integers(1, 2**63, len(orders))
         bits = np.unpackbits(costs.masks.view(np.uint8), axis=1, bitorder="little")
         bits[:, bits.all(axis=0) & (bits.sum(axis=0) < bits.sum())] = 0  # the depot
         picker = np.append(np.nonzero(bits.T)[1], np.flatnonzero(~bits.any(axis=1)))
         cache = np.zeros(1 << _CACHE_BITS, dtype=np.int64), np.zeros(1 << _CACHE_BITS)
-        return cls(orders.sizes, orders.capacity, picker, tags, *cache)
+        return cls(orders.sizes, orders.capacity, orders.limits, picker, tags, *cache, team)
 
 
 class Drawn(NamedTuple):
@@ -56,7 +61,7 @@ class Drawn(NamedTuple):
 
     slot: Ints  # by side, as are the next four
     moved: Ints  # the orders that leave it, and then -1
-    load: Ints
+    excess: Ints  # its overload
     key: Ints
     cost: Floats
     allowed: Floats  # by exchange: the rise in cost that would be accepted
@@ -64,16 +69,17 @@ class Drawn(NamedTuple):
     masks: Ints  # theirs, as are the next
     found: Floats
     stale: Ints  # by slot: the round in which it last changed
+    over: Ints  # by slot: its overload
 
     @classmethod
     def of(cls, costs: Costs | PlanCosts, slots: int) -> "Drawn":
         sides = 4 * LANES if isinstance(costs, PlanCosts) else 8
-        slot, load, key, unknown = np.zeros((4, sides), dtype=np.int64)
+        slot, excess, key, unknown = np.zeros((4, sides), dtype=np.int64)
         cost, allowed, found = np.zeros((3, sides))
         moved = np.zeros((sides, _MOST_MOVED), dtype=np.int64)
         masks = np.zeros((LANES, costs.masks.shape[1]), dtype=np.int64)
-        stale = np.zeros(slots, dtype=np.int64)
-        return cls(slot, moved, load, key, cost, allowed, unknown, masks, found, stale)
+        stale, over = np.zeros((2, slots), dtype=np.int64)
+        return cls(slot, moved, excess, key, cost, allowed, unknown, masks, found, stale, over)
 
 
 @lean
@@ -87,8 +93,47 @@ def cost_batches(costs: Costs | PlanCosts, drawn: Drawn, partition: Partition) -
 
 
 @inlined
-def _excess(bench: Bench, load: int) -> int:
-    return max(0, load - bench.capacity)
+def _excess(bench: Bench, load: int, staying: Ints, coming: Ints) -> int:
+    """The overload of a batch that has this load and these orders."""
+    if len(bench.limits.rooms) == 0:
+        return max(0, load - bench.capacity)
+    load_cart(bench.limits, staying)
+    for order in coming:
+        load_more(bench.limits, order, int(order >= 0))
+    return overload(bench.limits, bench.capacity)
+
+
+@lean
+def take_stock(bench: Bench, drawn: Drawn, current: Partition) -> int:
+    """Note each batch's overload, and the lateness. Returns how many batches are overloaded."""
+    overloaded, team = 0, bench.team
+    for slot in range(len(current.load)):
+        members = current.members[slot, : current.filled[slot]]
+        drawn.over[slot] = _excess(bench, current.load[slot], members, members[:0])
+        overloaded += drawn.over[slot] > 0
+        if len(team.busy):
+            time_slot(team, slot, current.cost[slot], members, members[:0], members[:0])
+    team.state[LATE] = lateness(team)
+    return overloaded
+
+
+@lean
+def _worth_its_lateness(
+    team: Team, drawn: Drawn, current: Partition, first: int, rise: float
+) -> bool:
+    """If the exchange is, the team is left as it will be after it."""
+    a, b = drawn.slot[first], drawn.slot[first + 1]
+    before = team.due[a], team.time[a], team.due[b], team.time[b]
+    for side in (first, first + 1):
+        slot = drawn.slot[side]
+        members = current.members[slot, : current.filled[slot]]
+        time_slot(team, slot, drawn.cost[side], members, drawn.moved[side], drawn.moved[side ^ 1])
+    late = lateness(team)
+    if rise + team.state[FINE] * (late - team.state[LATE]) <= 0:
+        team.state[LATE] = late
+        return True
+    team.due[a], team.time[a], team.due[b], team.time[b] = before
+    return False
 
 
 @lean
@@ -104,9 +149,8 @@ def anneal_batches(
     rng: Rng,
 ) -> float:
     """`fine` is the price of a unit of overload. Returns how many batches had any, on average."""
-    length, best_length, overloaded = total_cost(current), total_cost(best), 0
-    for load in current.load:
-        overloaded += load > bench.capacity
+    length, best_length, team = total_cost(current), total_cost(best), bench.team
+    overloaded = take_stock(bench, drawn, current)
     done = rounds = total = 0
     drawn.stale.fill(0)
     while done < count and not (rounds % 128 == 127 and out_of_time()):
@@ -115,21 +159,23 @@ def anneal_batches(
         for side in range(0, sides, 2):
             a, b = drawn.slot[side], drawn.slot[side + 1]
             change = drawn.cost[side] + drawn.cost[side + 1] - current.cost[a] - current.cost[b]
-            if change > drawn.allowed[side] or rounds in (drawn.stale[a], drawn.stale[b]):
+            rise, hope = change - drawn.allowed[side], team.state[FINE] * team.state[LATE]
+            if rise > hope or rounds in (drawn.stale[a], drawn.stale[b]):
+                continue
+            if len(team.busy) and not _worth_its_lateness(team, drawn, current, side, rise):
                 continue
             for k in (side, side + 1):
-                overloaded += drawn.load[k] > bench.capacity
-                overloaded -= current.load[drawn.slot[k]] > bench.capacity
+                overloaded += (drawn.excess[k] > 0) - (drawn.over[drawn.slot[k]] > 0)
             _carry_out(bench, drawn, current, side)
             length, drawn.stale[a], drawn.stale[b] = length + change, rounds, rounds
             if (
-                overloaded == 0
+                overloaded + team.state[LATE] == 0
                 and length < best_length * (1 - 1e-12)
                 and len(best.filled) < _MOST_WATCHED
             ):
                 copy_partition(best, current)
                 length = best_length = total_cost(best)
-    if overloaded == 0 and total_cost(current) < best_length * (1 - 1e-12):
+    if overloaded + team.state[LATE] == 0 and total_cost(current) < best_length * (1 - 1e-12):
         copy_partition(best, current)
     return total / max(done, 1)
 
@@ -183,9 +229,13 @@ def _draw(
     place = below(rng, current.filled[b])
     shift -= _choose(bench, current, b, place, get, drawn.moved[side + 1], rng)
     drawn.slot[side], drawn.slot[side + 1] = a, b
-    drawn.load[side], drawn.load[side + 1] = current.load[a] - shift, current.load[b] + shift
-    more = _excess(bench, drawn.load[side]) + _excess(bench, drawn.load[side + 1])
-    more -= _excess(bench, current.load[a]) + _excess(bench, current.load[b])
+    of_a, of_b = (
+        current.members[a, : current.filled[a] - give],
+        current.members[b, : current.filled[b] - get],
+    )
+    drawn.excess[side] = _excess(bench, current.load[a] - shift, of_a, drawn.moved[side + 1])
+    drawn.excess[side + 1] = _excess(bench, current.load[b] + shift, of_b, drawn.moved[side])
+    more = drawn.excess[side] + drawn.excess[side + 1] - drawn.over[a] - drawn.over[b]
     drawn.allowed[side] = -heat * math.log1p(-rng.random()) - fine * more
     return drawn.allowed[side] > -_MOST_SAVED * (current.cost[a] + current.cost[b])
 
@@ -253,4 +303,4 @@ def _carry_out(bench: Bench, drawn: Drawn, current: Partition, first: int) -> No
         for order in drawn.moved[side ^ 1]:
             if order >= 0:
                 put(current, slot, current.filled[slot], order, bench.sizes[order])
-        current.cost[slot] = drawn.cost[side]
+        current.cost[slot], drawn.over[slot] = drawn.cost[side], drawn.excess[side]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pickbound.arrays.batching.costs import Costs, batch_cost, gather
+from pickbound.arrays.batching.limits import Limits, has_room, load_cart, load_more
 from pickbound.arrays.batching.orders import Orders
 from pickbound.heuristics.permutations import order_crossover, partially_matched, two_places
 from pickbound.instances.batching import BatchingInstance
@@ -31,6 +32,7 @@ class _Settings(NamedTuple):
 class _Cart(NamedTuple):
     sizes: Ints
     capacity: int
+    limits: Limits
 
 
 class _Population(NamedTuple):
@@ -59,7 +61,7 @@ def genetic(
     settings = _Settings(
         crossover == "pmx", mutation == "swap", crossover_rate, mutation_rate, elite
     )
-    cart, as_routes = _Cart(orders.sizes, orders.capacity), orders.is_vehicle_routing
+    cart, as_routes = _Cart(orders.sizes, orders.capacity, orders.limits), orders.is_vehicle_routing
     measure: Any = _measure_routes if as_routes else _measure_batches
     tables = orders.legs if as_routes else orders.costs
     best, shortest, offered = genes[0], np.inf, np.inf
@@ -94,10 +96,14 @@ def _batches(cart: _Cart, genes: Ints) -> list[list[int]]:
 def _end_of_tour(cart: _Cart, genes: Ints, first: int) -> int:
     """A tour ends at a zero gene, or where the next order would not fit."""
     load = 0
+    load_cart(cart.limits, genes[:0])
     for i in range(first, len(genes)):
         if genes[i] >= len(cart.sizes) or load + cart.sizes[genes[i]] > cart.capacity:
             return i
+        if not has_room(cart.limits, genes[i]):
+            return i
         load += cart.sizes[genes[i]]
+        load_more(cart.limits, genes[i], 1)
     return len(genes)
 
 

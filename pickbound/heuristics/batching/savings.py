@@ -3,6 +3,7 @@
 import numpy as np
 
 from pickbound.arrays.batching.costs import Costs, batch_cost
+from pickbound.arrays.batching.limits import Limits
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.instances.batching import BatchingInstance
 from pickbound.runtime.kernels import Floats, Ints, Rng, below, inlined, kernel, lean, out_of_time
@@ -47,10 +48,12 @@ def best_savings(orders: Orders, run: Run, depth: int, runs: int) -> None:
     np.fill_diagonal(savings, 0)
     pairs = np.argwhere((np.triu(savings) if reversible else savings) > 0)
     pairs = pairs[np.argsort(-savings[pairs[:, 0], pairs[:, 1]], kind="stable")]
-    best = np.inf
+    best, limits = np.inf, orders.limits
+    rooms = np.append(orders.capacity, limits.rooms)
+    cart = Limits(np.column_stack([orders.sizes, limits.loads]), rooms, rooms)
     for _ in range(runs):
         rules = (as_routes, reversible)
-        batches = _chains(*_merge(pairs, orders.sizes, orders.capacity, depth, rules, run.rng))
+        batches = _chains(*_merge(pairs, cart, depth, rules, run.rng))
         if (
             length := sum(map(orders.length_as_listed if as_routes else orders.cost, batches))
         ) < best:
@@ -82,15 +85,16 @@ def _chains(first: Ints, following: Ints) -> list[Batch]:
 
 @kernel
 def _merge(
-    pairs: Ints, sizes: Ints, capacity: int, depth: int, rules: tuple[bool, bool], rng: Rng
+    pairs: Ints, cart: Limits, depth: int, rules: tuple[bool, bool], rng: Rng
 ) -> tuple[Ints, Ints]:
     """Take a random one of the `depth` best pairs that are left, until none is.
 
     Returns the first order of each batch (or -1), and the order after each order.
     """
     ends_only, reversible = rules
-    batch_of, first, last = np.arange(len(sizes)), np.arange(len(sizes)), np.arange(len(sizes))
-    following, load = np.full(len(sizes), -1), sizes.copy()
+    load, count = cart.loads.copy(), len(cart.loads)
+    batch_of, first, last = np.arange(count), np.arange(count), np.arange(count)
+    following = np.full(count, -1)
     window, filled = np.empty(depth, dtype=np.int64), 0
     for index in range(len(pairs) + min(depth, len(pairs))):
         if index < len(pairs):
@@ -103,7 +107,10 @@ def _merge(
         filled -= 1
         window[drawn] = window[filled]
         a, b = batch_of[i], batch_of[j]
-        if a == b or load[a] + load[b] > capacity:
+        fits = a != b
+        for k in range(len(cart.rooms)):
+            fits &= load[a, k] + load[b, k] <= cart.rooms[k]
+        if not fits:
             continue
         if ends_only and reversible and first[a] == i:
             _turn(first, last, following, a)
@@ -111,7 +118,9 @@ def _merge(
             _turn(first, last, following, b)
         if not ends_only or (last[a] == i and first[b] == j):
             order = following[last[a]] = first[b]
-            last[a], first[b], load[a] = last[b], -1, load[a] + load[b]
+            last[a], first[b] = last[b], -1
+            for k in range(len(cart.rooms)):
+                load[a, k] += load[b, k]
             while order >= 0:
                 batch_of[order], order = a, following[order]
     return first, following

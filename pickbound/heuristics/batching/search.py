@@ -6,11 +6,20 @@ from pickbound.arrays.batching.costs import PlanCosts
 from pickbound.arrays.batching.matrix_cost import MatrixCosts
 from pickbound.arrays.batching.orders import Batch, Orders
 from pickbound.heuristics.annealing import cooling, temperature
-from pickbound.heuristics.batching.exchanges import Bench, Drawn, anneal_batches, cost_batches
+from pickbound.heuristics.batching.exchanges import (
+    Bench,
+    Drawn,
+    anneal_batches,
+    cost_batches,
+    take_stock,
+)
+from pickbound.heuristics.batching.lateness import Team
 from pickbound.heuristics.batching.partition import Partition
 from pickbound.heuristics.batching.savings import best_savings
 from pickbound.heuristics.batching.strings import Routes, anneal_routes, cost_routes
+from pickbound.instances.base import Solution
 from pickbound.instances.batching import BatchingInstance
+from pickbound.runtime.clock import Clock
 from pickbound.runtime.run import Run
 from pickbound.tours.sweep import SweepCosts
 
@@ -21,7 +30,7 @@ _OVERLOADED, _OVERLOADED_SHARE = 1.9, 0.1  # the batches that may be, at least a
 _FEASIBLE_FROM = 0.85, 0.98  # in progress: only the least number, and then none
 _FINE_STEP, _FINE_LIMITS = 1.1, (1e-2, 1e20)
 _COLLECT_FROM = 0.4
-_EXCHANGES_PER_RUIN = 10  # iterations of the two kinds that take about as long
+EXCHANGES_PER_RUIN = 10  # iterations of the two kinds that take about as long
 _MANY_ORDERS = 250  # beyond which there is no time to cool from hot, so the start must be good
 _MOST_FOR_ROUTES = 3000  # orders: the table of legs grows with their square
 _FEWEST_FOR_ESTIMATES = 30  # orders; fewer are searched on exact costs
@@ -36,6 +45,13 @@ def heuristic(instance: BatchingInstance, run: Run, effort: int) -> None:
     if run.solution is None:
         run.offer(orders.solution(orders.first_come_first_served(), as_listed=True))
     BatchSearch(orders, run).improve(effort)
+
+
+def routed(orders: Orders, batches: list[Batch], clock: Clock, as_routes: bool = False) -> Solution:
+    """Batches get their shortest tours while there is time, and then quick ones."""
+    late = clock.elapsed - clock.compiling + clock.remaining + _GRACE
+    tours = (orders.tour(b, clock.elapsed - clock.compiling > late, as_routes) for b in batches)
+    return orders.solution_with(batches, tours)
 
 
 class BatchSearch:
@@ -55,13 +71,13 @@ class BatchSearch:
         if self._as_routes:
             self._cool(effort * len(orders) ** 2, _MANY_ORDERS / max(len(orders), _MANY_ORDERS))
         else:
-            self._cool(_EXCHANGES_PER_RUIN * effort * len(orders) ** 2, 1.0)
+            self._cool(EXCHANGES_PER_RUIN * effort * len(orders) ** 2, 1.0)
 
     def polish(self, exchanges: int) -> None:
         """A cooling that keeps most of the run's best solution."""
         routes = self._as_routes
         chill = self._run.rng.uniform(*_POLISH_ROUTES if routes else _POLISH_BATCHES)
-        self._cool(exchanges // _EXCHANGES_PER_RUIN if routes else exchanges, chill)
+        self._cool(exchanges // EXCHANGES_PER_RUIN if routes else exchanges, chill)
 
     def _cool(self, iterations: int, chill: float) -> None:
         orders, run = self._orders, self._run
@@ -73,8 +89,11 @@ class BatchSearch:
         needed = max(len(start), orders.fewest_batches(range(len(orders))))
         shape = min(len(orders), needed * 5 // 4 + 10), orders.most_in_a_batch + 1
         trial, current, best = (Partition.of(orders, start, *shape) for _ in range(3))
-        kind = _RouteMoves if self._as_routes else _BatchMoves
-        moves = kind(orders, trial, current, best)
+        moves = (
+            _RouteMoves(orders, trial, current, best)
+            if self._as_routes
+            else BatchMoves(orders, current, best, Team.none())
+        )
         offered, next_offer = np.inf, 0.0
         for count, progress in cooling(run, iterations):
             average = best.cost.sum() / np.count_nonzero(best.filled)
@@ -99,21 +118,14 @@ class BatchSearch:
             best_savings(orders, run, depth=1, runs=1)
 
     def offer(self, batches: list[Batch]) -> None:
-        """Batches get their shortest tours while there is time, and then quick ones."""
-        orders, clock = self._orders, self._run.clock
-        late = clock.elapsed - clock.compiling + clock.remaining + _GRACE
-        tours = (
-            orders.tour(batch, clock.elapsed - clock.compiling > late, self._as_routes)
-            for batch in batches
-        )
-        self._run.offer(orders.solution_with(batches, tours))
+        self._run.offer(routed(self._orders, batches, self._run.clock, self._as_routes))
 
     def _collect(self, partition: Partition) -> None:
         if len(self._orders) > _MOST_FOR_A_POOL:
             return
-        loads = partition.load[partition.filled > 0].tolist()
+        loads, orders = partition.load[partition.filled > 0].tolist(), self._orders
         for batch, load in zip(partition.batches(), loads, strict=True):
-            if load <= self._orders.capacity:
+            if load <= orders.capacity and (not len(orders.limits.rooms) or orders.fits(batch)):
                 self.pool[frozenset(batch)] = batch
 
 
@@ -131,22 +143,25 @@ class _RouteMoves:
         anneal_routes(self._routes, *self._states, heat, count, rng)
 
 
-class _BatchMoves:
+class BatchMoves:
     heat = _BATCH_HEAT
 
-    def __init__(self, orders: Orders, _: Partition, current: Partition, best: Partition) -> None:
+    def __init__(self, orders: Orders, current: Partition, best: Partition, team: Team) -> None:
         slow = isinstance(orders.costs, SweepCosts | MatrixCosts)
         floor = orders.floor if slow and len(orders) >= _FEWEST_FOR_ESTIMATES else None
         self._costs = (
             PlanCosts.of(floor, orders.stops) if floor and floor.faithful else orders.costs
         )
         self._states, batches = (current, best), np.count_nonzero(best.filled)
-        self._bench = Bench.of(orders, self._costs)
+        self._bench = Bench.of(orders, self._costs, team)
         self._drawn = Drawn.of(self._costs, len(best.filled))
         for state in self._states:
             cost_batches(self._costs, self._drawn, state)
         self._fine, self._first_fine = 1.0, best.cost.sum() / batches / orders.capacity
         self._batches = batches
+
+    def take_stock(self) -> None:
+        take_stock(self._bench, self._drawn, self._states[0])
 
     def anneal(self, heat: float, progress: float, count: int, rng: np.random.Generator) -> None:
         tables = self._costs, self._bench, self._drawn

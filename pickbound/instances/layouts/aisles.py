@@ -28,12 +28,15 @@ class AislesLayout(Layout):
         The y of each cross aisle, or ``[front, back]`` for a wide one.
     locations
         ``[x, y]`` by id. A location lies in an aisle, which extends to it if it lies beyond the
-        outer cross aisles. The depot may also stand anywhere on a cross aisle.
+        outer cross aisles. The depot and the end may also stand anywhere on a cross aisle.
     depot
-        The id of the location where tours start and end.
+        The id of the location where tours start.
+    end
+        The id of the location where they end, if that is not the depot.
     """
 
     _keys = ("aisles", "cross_aisles", "locations", "depot")
+    _optional_keys = ("end",)
 
     def __init__(
         self,
@@ -41,15 +44,16 @@ class AislesLayout(Layout):
         cross_aisles: Sequence[float | Sequence[float]] | Floats,
         locations: Mapping[str, ArrayLike],
         depot: str,
+        end: str | None = None,
     ) -> None:
         self.aisles = _read_aisles(aisles)
         self.cross_aisles = _read_cross_aisles(cross_aisles)
         """``(front, back)`` of each, from the front; the two are equal for a narrow one."""
-        self.depot = fields.identifier(depot, "depot")
+        self._set_terminals(depot, end)
         given = fields.points(locations, "locations")
         self.locations = {name: self._placed(name, x, y) for name, (x, y) in given.items()}
         self._ids = self.locations
-        self._require(self.depot, "depot")
+        self._require_terminals()
 
     def to_dict(self) -> dict[str, Any]:
         plain = fields.plain
@@ -60,7 +64,7 @@ class AislesLayout(Layout):
                 plain(front) if front == back else [plain(front), plain(back)]
                 for front, back in self.cross_aisles
             ],
-            "depot": self.depot,
+            **self._terminal_keys(),
             "locations": {name: [plain(x), plain(y)] for name, (x, y) in self.locations.items()},
         }
 
@@ -71,7 +75,7 @@ class AislesLayout(Layout):
         if _close(x, aisle):
             return aisle, y
         cause = f"x = {x:.12g} is on no aisle (the nearest is at {aisle:.12g})"
-        if name == self.depot:
+        if name in self._terminals:
             for front, back in self.cross_aisles:
                 if _close(y, on_it := min(max(y, front), back)):
                     return x, on_it
@@ -106,7 +110,7 @@ class AislesLayout(Layout):
         (x1, y1), (x2, y2) = self.locations[start], self.locations[end]
         if x1 == x2:
             return [(x1, y1), (x2, y2)]
-        # A depot between aisles can only be left and reached along its own cross aisle.
+        # A depot or an end between aisles can only be left and reached along its own cross aisle.
         if x1 not in self.aisles:
             across = y1
         elif x2 not in self.aisles:

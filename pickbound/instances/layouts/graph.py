@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pickbound.instances import fields
-from pickbound.instances.errors import InputError, require_known, shown
+from pickbound.instances.errors import InputError, shown
 from pickbound.instances.layouts.base import Floats, Layout
 
 Edge = tuple[str, str, float]
@@ -26,15 +26,17 @@ class GraphLayout(Layout):
     edges
         ``[from, to, length]`` for each passage that is open both ways. Length 0 is a real edge.
     depot
-        The id of the node where tours start and end.
+        The id of the node where tours start.
     one_way
         ``[from, to, length]`` for each passage that is open one way.
     locations
         ``[x, y]`` by id, for drawing only.
+    end
+        The id of the node where tours end, if that is not the depot.
     """
 
     _keys = ("edges", "depot")
-    _optional_keys = ("one_way", "locations")
+    _optional_keys = ("one_way", "locations", "end")
 
     def __init__(
         self,
@@ -42,21 +44,25 @@ class GraphLayout(Layout):
         depot: str | int,
         one_way: Edges = (),
         locations: Mapping[str, ArrayLike] | None = None,
+        end: str | int | None = None,
     ) -> None:
         self.edges = _read_edges(edges, "edges")
         self.one_way = _read_edges(one_way, "one_way")
-        self.depot = fields.identifier(depot, "depot")
+        self._set_terminals(depot, end)
         self.locations = {} if locations is None else fields.points(locations, "locations")
         ends = [node for edge in (*self.edges, *self.one_way) for node in edge[:2]]
         nodes = dict.fromkeys([*(ends or [self.depot]), *self.locations])
         self._ids: dict[str, int] = {name: i for i, name in enumerate(nodes)}
-        require_known("location", self.depot, self._ids, "depot")
+        self._require_terminals()
         # The last matrix computed, with the row of each id: a solve checks many tours on it.
-        self._last: tuple[dict[str, int], Floats] = ({}, np.empty((0, 0)))
+        # It is in a list, which a copy of the layout shares.
+        self._last: list[tuple[dict[str, int], Floats]] = [({}, np.empty((0, 0)))]
+        if self.end is not None:
+            self._require(self.end, "end")
 
     def to_dict(self) -> dict[str, Any]:
         plain = fields.plain
-        data: dict[str, Any] = {"type": "graph", "depot": self.depot}
+        data: dict[str, Any] = {"type": "graph", **self._terminal_keys()}
         data["edges"] = [[a, b, plain(length)] for a, b, length in self.edges]
         if self.one_way:
             data["one_way"] = [[a, b, plain(length)] for a, b, length in self.one_way]
@@ -79,24 +85,38 @@ class GraphLayout(Layout):
         return csr_array((np.array(list(shortest.values())), (tails, heads)), shape=shape)
 
     @cached_property
-    def _depot_distances(self) -> tuple[Floats, Floats]:
-        depot = self._ids[self.depot]
-        return _dijkstra(self._arcs, depot), _dijkstra(self._arcs.T.tocsr(), depot)
+    def _terminal_distances(self) -> tuple[Floats, Floats]:
+        depot, home = self._ids[self.depot], self._ids[self._home]
+        return _dijkstra(self._arcs, depot), _dijkstra(self._arcs.T.tocsr(), home)
+
+    @cached_property
+    def _on_the_floor(self) -> NDArray[np.bool_]:
+        """Of the nodes between the depot and the end, the most that can all reach each other."""
+        from scipy.sparse.csgraph import connected_components
+
+        _, part = connected_components(self._arcs, connection="strong")
+        between = np.isfinite(np.add(*self._terminal_distances))
+        return part == np.bincount(part[between]).argmax()
 
     def _require(self, location: str, place: str) -> None:
         super()._require(location, place)
-        outward, homeward = (row[self._ids[location]] for row in self._depot_distances)
+        outward, homeward = (row[self._ids[location]] for row in self._terminal_distances)
         if np.isinf(outward) or np.isinf(homeward):
             here, depot = shown(location), f"the depot {shown(self.depot)}"
-            start, end = (depot, here) if np.isinf(outward) else (here, depot)
+            home = depot if self.end is None else f"the end {shown(self.end)}"
+            start, end = (depot, here) if np.isinf(outward) else (here, home)
             raise InputError(f"unreachable: no path leads from {start} to {end}", place)
+        stop = self.end is not None and location not in self._terminals
+        if stop and not self._on_the_floor[self._ids[location]]:
+            cause = f"no path leads both to and from {shown(location)} and the rest of the floor"
+            raise InputError(f"{cause}; add the way back from the end to the depot", place)
 
     def _matrix(self, locations: Sequence[str]) -> Floats:
-        row_of, table = self._last
+        [(row_of, table)] = self._last
         if not all(name in row_of for name in locations):
             row_of = {name: i for i, name in enumerate(dict.fromkeys(locations))}
             table = self._shortest_paths([self._ids[name] for name in row_of])
-            self._last = (row_of, table)
+            self._last[0] = (row_of, table)
         rows = np.array([row_of[name] for name in locations], dtype=np.intp)
         return table[np.ix_(rows, rows)]
 
@@ -110,7 +130,7 @@ class GraphLayout(Layout):
         return table if self.one_way else np.minimum(table, table.T)
 
     def _legs(self, locations: Sequence[str]) -> Floats:
-        row_of, table = self._last
+        [(row_of, table)] = self._last
         if all(name in row_of for name in locations):
             rows = [row_of[name] for name in locations]
             return table[rows[:-1], rows[1:]]

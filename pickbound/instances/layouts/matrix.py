@@ -21,24 +21,29 @@ class MatrixLayout(Layout):
     distances
         A square table whose rows are where a leg starts. Its diagonal is not used.
     depot
-        The id of the location where tours start and end.
+        The id of the location where tours start.
+    end
+        The id of the location where they end, if that is not the depot.
     """
 
     _keys = ("locations", "distances", "depot")
+    _optional_keys = ("end",)
     _metric = False
 
-    def __init__(self, locations: Ids, distances: ArrayLike, depot: str | int) -> None:
+    def __init__(
+        self, locations: Ids, distances: ArrayLike, depot: str | int, end: str | int | None = None
+    ) -> None:
         self.locations = fields.identifiers(locations, "locations")
         fields.distinct(self.locations, "locations")
         self._ids: dict[str, int] = {name: i for i, name in enumerate(self.locations)}
         self.distances = _read_table(distances, len(self.locations))
-        self.depot = fields.identifier(depot, "depot")
-        self._require(self.depot, "depot")
+        self._set_terminals(depot, end)
+        self._require_terminals()
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "type": "matrix",
-            "depot": self.depot,
+            **self._terminal_keys(),
             "locations": list(self.locations),
             "distances": [list(map(fields.plain, row)) for row in self.distances.tolist()],
         }

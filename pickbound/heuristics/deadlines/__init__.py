@@ -1,0 +1,1 @@
+"""Heuristics for batching with due times."""

@@ -1,0 +1,142 @@
+"""The exact methods for batching with due times.
+
+Each way to solve returns a due time that it has shown cannot be met, if any.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from pickbound.arrays.deadlines.day import Day
+from pickbound.bounds.batching.pricing import MOST_ORDERS
+from pickbound.heuristics.deadlines.search import DueSearch
+from pickbound.instances.deadlines import DeadlinesInstance, latest_end
+from pickbound.runtime.clock import OutOfTime
+from pickbound.runtime.run import Run
+from pickbound.warm_start.deadlines.relaxed import Relaxed
+from pickbound.warm_start.phases import Effort, improver
+
+_FEW_ORDERS = 30
+_MOST_BATCHES_FOR_MIP = 3000
+_MOST_CHECKED = 50  # due times, by the quick bound
+_EXPLAINING_SHARE = 0.5
+
+# The phases of `auto`, in order.
+_FIRST_SEARCH = Effort(patience=10, share=0.1)
+_LOOSE_SHARE, _BINDING_SHARE = 0.85, 0.3  # for batching's bounds, by how the due times seem
+_SECOND_SEARCH = Effort(patience=100, share=0.3)
+_PICKERS_SHARE = 0.6
+_LAST_SEARCH = Effort(patience=1000, share=1.0)
+
+Solver = Callable[[Day, Run], float | None]
+
+
+def auto(instance: DeadlinesInstance, run: Run) -> None:
+    column_generation(instance, run, warm_start=True)
+
+
+def column_generation(instance: DeadlinesInstance, run: Run, warm_start: bool) -> None:
+    _solve(instance, run, partial(_by_columns, warm_start=warm_start))
+
+
+def mip(instance: DeadlinesInstance, run: Run, warm_start: bool) -> None:
+    _solve(instance, run, partial(_by_the_model, warm_start=warm_start))
+
+
+class _UntilFeasible(Run):
+    @property
+    def over(self) -> bool:
+        return super().over or self.solution is not None
+
+
+def _solve(instance: DeadlinesInstance, run: Run, solver: Solver) -> None:
+    """If there is no solution, bisection finds the earliest due time that cannot be met."""
+
+    def unmet_in(each: DeadlinesInstance, own: Run) -> float | None:
+        day = Day(each)
+        unmet = _start(day, own)
+        return unmet if unmet is not None or own.over else solver(day, own)
+
+    if (unmet := unmet_in(instance, run)) is None:
+        return
+    dues = instance._dues()
+    low, high = 0, bisect_left(dues, unmet)
+    with suppress(OutOfTime), run.clock.share(_EXPLAINING_SHARE):
+        while low < high and not run.clock.expired:
+            part = instance._due_by(dues[middle := (low + high) // 2])
+            trial = _UntilFeasible(part, run.clock, iterations=run.iterations)
+            if (earlier := unmet_in(part, trial)) is not None:
+                high = bisect_left(dues, earlier)
+            else:
+                low = middle + 1
+    run.refute(instance._unmet(dues[high]))
+
+
+def _start(day: Day, run: Run) -> float | None:
+    """A bound, and perhaps a solution. The work due by a time may show that it is unmet."""
+    orders, dues = day.orders, day.instance._dues()
+    first = orders.first_come_first_served(day.by_urgency())
+    day.offer(run, orders.solution(first, as_listed=True))
+    run.step = day.step()
+    run.prove(
+        day.total(orders.least_cost(np.arange(len(orders)))), "the dearest order of each cart"
+    )
+    alone = (day.pace * orders.cheapest_batches + day.work) * (1 - 1e-12)
+    for due in [] if run.solution else dues[:: 1 + len(dues) // _MOST_CHECKED]:
+        urgent = np.flatnonzero(day.limit <= latest_end(due))
+        work = day.pace * orders.least_cost(urgent) + day.work[urgent].sum() * (1 - 1e-12)
+        if work > day.pickers * latest_end(due) or np.any(alone[urgent] > day.limit[urgent]):
+            return due
+    return None
+
+
+def _by_columns(day: Day, run: Run, warm_start: bool) -> float | None:
+    search, relaxed, count = DueSearch(day, run), Relaxed(day, run), len(day.orders)
+    improve = improver(search if warm_start else None, run)
+    if warm_start and count:
+        relaxed.probe(search.start())
+    loose = relaxed.in_time or not warm_start
+    if not loose:
+        improve(_FIRST_SEARCH)
+    if count and not run.over and (loose or count > _FEW_ORDERS):
+        relaxed.solve(_LOOSE_SHARE if relaxed.in_time else _BINDING_SHARE, warm_start)
+    seeds = day.batches(relaxed.solution) if relaxed.solution else []
+    search.hint = seeds if count > _FEW_ORDERS else None
+    improve(_SECOND_SEARCH)
+    if not run.over and count <= MOST_ORDERS:
+        from pickbound.warm_start.deadlines import pickers  # Pyomo is slow to import
+
+        start = run.solution if warm_start else run.start
+        with run.clock.share(_PICKERS_SHARE if warm_start and count > _FEW_ORDERS else 1.0):
+            if (
+                pickers.within_the_gap(day, seeds, run, start)
+                if count
+                else pickers.over_all(day, [], run, start)
+            ):
+                return day.instance._dues()[-1]
+    improve(_LAST_SEARCH)
+    return None
+
+
+def _by_the_model(day: Day, run: Run, warm_start: bool) -> float | None:
+    from pickbound.formulations.batching import feasible_batches
+    from pickbound.warm_start.complete_model import start_of
+    from pickbound.warm_start.deadlines import pickers
+
+    if len(day.orders) > MOST_ORDERS:
+        run.note("the orders are too many for the Pyomo model, so mip fell back to cg")
+        return _by_columns(day, run, warm_start)
+    improver(DueSearch(day, run) if warm_start else None, run)(_FIRST_SEARCH)
+    if run.over:
+        return None
+    if (batches := feasible_batches(day.orders, _MOST_BATCHES_FOR_MIP)) is not None:
+        refuted = pickers.over_all(day, batches, run, start_of(run, warm_start))
+    else:
+        run.note(
+            "the batches are too many to list, so column generation chose those within the gap"
+        )
+        refuted = pickers.within_the_gap(day, [], run, start_of(run, warm_start))
+    return day.instance._dues()[-1] if refuted else None

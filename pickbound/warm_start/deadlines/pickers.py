@@ -1,0 +1,89 @@
+"""The model of pickers on HiGHS, with or without a solution to beat."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from pickbound.arrays.batching.orders import Batch
+from pickbound.arrays.deadlines.day import Day
+from pickbound.bounds.batching.columns import Columns
+from pickbound.bounds.batching.exact_costs import ExactCosts
+from pickbound.bounds.batching.full_model import CUTS
+from pickbound.bounds.columns.root import Root, Rounds
+from pickbound.bounds.deadlines import full_model
+from pickbound.bounds.deadlines.due_rows import DueMaster, DuePricer
+from pickbound.instances.base import Solution
+from pickbound.instances.errors import InputError
+from pickbound.runtime.clock import OutOfTime
+from pickbound.runtime.result import Progress
+from pickbound.runtime.run import Run
+from pickbound.warm_start.complete_model import solve_model, solve_within_the_gap
+
+_ROOT_SHARE, _TIGHTENING_SHARE = 0.7, 0.25
+_CAPACITY_CUTS = Rounds(most=30, tailing_off=0.00375, exact=False)
+_ABOVE_THE_CEILING = 1.001
+_ENTRIES_PER_VARIABLE = 3
+
+
+def over_all(day: Day, batches: list[Batch], run: Run, start: Solution | None) -> bool:
+    """Says whether it has shown that there is no solution, as does the next."""
+
+    def solve(own: Run) -> None:
+        size = _variables_each(day) * len(batches)
+        solve_model(
+            full_model, lambda: full_model.model_over(day, batches, run.clock), own, start, size
+        )
+
+    return _below_the_ceiling(day, run, solve)
+
+
+def within_the_gap(day: Day, seeds: list[Batch], run: Run, start: Solution | None) -> bool:
+    def solve(own: Run) -> None:
+        def known() -> list[Batch]:
+            return [batch for each in (start, own.solution) if each for batch in day.batches(each)]
+
+        def build(columns: Columns) -> Any:
+            columns += master.columns[master.orders :] + pricer.columns(known())
+            return full_model.listed_model(day, columns, root.cuts, run.clock)
+
+        pricer = DuePricer(day, ExactCosts(day.orders, run.clock), own.objective)
+        master = DueMaster(day, pricer, seeds + known(), own)
+        root = Root(master, pricer, own, master.offer_if_whole)
+        with run.clock.share(_ROOT_SHARE):
+            root.solve(exact=False)
+            root.cut(_CAPACITY_CUTS)
+            root.solve()
+        with run.clock.share(_TIGHTENING_SHARE):
+            root.cut(CUTS)
+        solve_within_the_gap(full_model, root, build, own, start, _variables_each(day))
+
+    return _below_the_ceiling(day, run, solve)
+
+
+def _variables_each(day: Day) -> int:
+    """For each batch: what takes as long to build as so many variables."""
+    return 1 + day.pickers * (1 + len(day.instance._dues()) // (2 * _ENTRIES_PER_VARIABLE))
+
+
+def _below_the_ceiling(day: Day, run: Run, solve: Callable[[Run], None]) -> bool:
+    """Without a solution, a cost above any optimum is the one to beat."""
+
+    def pass_on(_: Progress) -> None:
+        if own.solution is not None:
+            run.keep(own.solution, own.objective)
+        if own.bound > run.bound:
+            run.prove(own.bound, own.source)
+
+    own = Run(run.instance, run.clock, on_progress=pass_on)
+    own.rng, own.details, own.step, own.solution = run.rng, run.details, run.step, run.solution
+    own.objective = (
+        run.objective if run.solution else _ABOVE_THE_CEILING * (day.ceiling or 1) + run.step
+    )
+    own.bound = min(run.bound, own.objective)
+    try:
+        with suppress(OutOfTime):
+            if not own.over:
+                solve(own)
+    except InputError as error:
+        run.note(f"the model of pickers was not built: {error}")
+    return own.solution is None and own.closed
