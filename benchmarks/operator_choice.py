@@ -1,6 +1,7 @@
 """The learned operator choice against adaptive weights and a uniform choice.
 
     python benchmarks/operator_choice.py [DATA/mtsr/medium] [--iterations 1000] [--seconds 0.2]
+        [--rival POLICY.npz ...]
 
 Without a folder it runs on generated instances of class IV, and measures the time for inference.
 """
@@ -19,12 +20,15 @@ from pickbound.problems import find_method
 from pickbound.runtime.run import Run
 
 
-def compare(instances: list[pickbound.Instance], seeds: int, policy: str, **limit: object) -> None:
+def compare(
+    instances: list[pickbound.Instance], seeds: int, policy: str, others: list[str], **limit: object
+) -> None:
     """The pairs of the test are instances, each with its mean over the seeds."""
     rivals = {
         "h-alns": ("h-alns", {"policy": policy}),
         "adaptive": ("alns", {}),
         "uniform": ("alns", {"choice": "uniform"}),
+        **{path: ("h-alns", {"policy": path}) for path in others},
     }
     if limit["time_limit"]:
         rivals["heuristic"] = ("heuristic", {})
@@ -73,6 +77,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=0.2)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--policy", default="")
+    parser.add_argument("--rival", action="append", default=[], help="a further policy")
     options = parser.parse_args()
     for method in ("h-alns", "heuristic"):  # compile and load first
         pickbound.solve(pickbound.generate("mtsr"), method, iterations=10)
@@ -82,10 +87,9 @@ def main() -> None:
         instances = [pickbound.generate("mtsr", s, size=size) for size in sizes for s in range(4)]
     else:
         instances = list(map(pickbound.read, sorted(options.folder.glob("*.json"))))
-    compare(
-        instances, options.seeds, options.policy, time_limit=None, iterations=options.iterations
-    )
-    compare(instances, options.seeds, options.policy, time_limit=options.seconds)
+    rivals = options.seeds, options.policy, options.rival
+    compare(instances, *rivals, time_limit=None, iterations=options.iterations)
+    compare(instances, *rivals, time_limit=options.seconds)
 
 
 if __name__ == "__main__":

@@ -79,14 +79,14 @@ class Floor:
         """The nodes in the order of a walk that passes each corridor so many times, and that
         reaches each spot from either end or not. What is not joined to the depot is left out.
         """
-        pieces: list[Piece] = [(0, 0, [0])]
+        pieces: list[Piece] = [(0, 0, [])]
         for c, times in enumerate(passes[: len(passes) - len(self.closing)].tolist()):
             ends, spots = (int(self.front[c]), int(self.back[c])), self.spots_in[c]
             reached = [s for s in spots if times or from_front[s] or from_back[s]]
             nodes = [node for s in reached for node in self.spots[s].nodes]
             split = sum(len(self.spots[s].nodes) for s in reached if from_front[s])
             pieces += pieces_along(*ends, (FROM_BOTH, PASS, PASS_TWICE)[times], nodes, split)
-        return euler_order(pieces)
+        return [0, *euler_order(pieces)]
 
 
 def _either_side_of_the_gap(spots: list[Spot]) -> list[Spot]:

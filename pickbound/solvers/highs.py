@@ -296,10 +296,17 @@ class Mip(_Loaded):
     """A complete model, solved by HiGHS's own branch and bound."""
 
     def __init__(
-        self, form: "LinearForm", clock: Clock, threads: int = 1, log: bool = False
+        self,
+        form: "LinearForm",
+        clock: Clock,
+        threads: int = 1,
+        log: bool = False,
+        presolve: bool = True,
     ) -> None:
         super().__init__(form, clock)
         self._set(threads=threads, output_flag=log)
+        if not presolve:
+            self._set(presolve="off")
 
     def solve(
         self,

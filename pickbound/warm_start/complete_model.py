@@ -34,6 +34,7 @@ def solve_model(
     start: Solution | None,
     variables: int,
     others_cost: float = math.inf,
+    **options: Any,
 ) -> None:
     """`formulation` has `set_solution` and `get_solution`; `variables` estimates the size.
 
@@ -55,7 +56,9 @@ def solve_model(
     if start is not None:
         formulation.set_solution(model, run.instance, start)
     x = None if start is None else form.values()
-    solve_form(form, run, x, found, lambda b: run.prove_for_better(min(b, others_cost), source))
+    solve_form(
+        form, run, x, found, lambda b: run.prove_for_better(min(b, others_cost), source), **options
+    )
 
 
 def solve_form(
@@ -86,6 +89,7 @@ def solve_within_the_gap(
     run: Run,
     start: Solution | None,
     variables_each: int = 1,
+    **options: Any,
 ) -> None:
     """The model over ever longer lists of the columns that a better solution could use.
 
@@ -95,14 +99,8 @@ def solve_within_the_gap(
 
     def search(columns: Any, others_cost: float) -> None:
         begin = start if run.solution is first else run.solution
-        solve_model(
-            formulation,
-            lambda: build(columns),
-            run,
-            begin,
-            variables_each * len(columns.costs),
-            others_cost,
-        )
+        size = variables_each * len(columns.costs)
+        solve_model(formulation, lambda: build(columns), run, begin, size, others_cost, **options)
 
     for plan in _LISTS:
         root.close(plan, search)

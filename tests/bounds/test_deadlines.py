@@ -11,6 +11,7 @@ from pickbound.arrays.deadlines.day import Day
 from pickbound.arrays.deadlines.sharing import shared_out
 from pickbound.bounds.batching.columns import Cuts
 from pickbound.bounds.batching.exact_costs import ExactCosts
+from pickbound.bounds.deadlines.covering import search_covers
 from pickbound.bounds.deadlines.due_rows import DueMaster, DuePricer
 from pickbound.formulations.batching import feasible_batches
 from pickbound.runtime.run import Run
@@ -65,6 +66,17 @@ def test_the_rows_for_due_times_prove_it_without_batchings_bounds_or_any_search(
             result = pickbound.solve(instance, "mip[warm_start=false]", None)
             assert result.status == ("optimal" if optimum < math.inf else "infeasible")
             assert optimum == math.inf or result.objective == close(optimum)
+
+
+def test_the_search_of_covers_alone_finds_the_optimum(known):
+    for instance, optimum in known:
+        day, run = Day(instance), Run(instance)
+        if day.idle or not len(day.orders):
+            continue
+        pricer = DuePricer(day, ExactCosts(day.orders, run.clock), math.inf)
+        every = pricer.columns(feasible_batches(day.orders, 10**4))
+        assert search_covers(day, every, every.costs, day.picking, run)  # with duals of 0
+        assert run.objective == close(optimum)
 
 
 @pytest.mark.parametrize("method", ["cg", "mip"])

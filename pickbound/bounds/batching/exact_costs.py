@@ -29,6 +29,11 @@ class ExactCosts:
             self._known[key] = closed_length(orders.instance.layout, tour)
         return self._known[key]
 
+    def tour(self, batch: Batch) -> list[str]:
+        """One that has the batch's cost."""
+        self(batch)
+        return self._orders.tour(batch)
+
     def _proven_tour(self, batch: Batch) -> list[str]:
         from pickbound.bounds.tour.problem import TourProblem  # Pyomo is slow to import
         from pickbound.bounds.tour.proof import TourProof

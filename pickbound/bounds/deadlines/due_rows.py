@@ -40,10 +40,7 @@ class DuePricer(SubsetPricer):
         self._stack.work[:] = day.work / day.pace
 
     def search(self, duals: Floats, cuts: Cuts, limit: float, most: int, stage: int) -> Found:
-        day, count = self._day, len(self.orders)
-        of_order, of_row, of_cut = np.split(duals, [count, count + len(self.rows)])
-        from_on = np.append((-of_row / (day.pickers * self.rows))[::-1].cumsum()[::-1], 0.0)
-        rate_of = from_on[np.searchsorted(self.rows, day.limit)]
+        day, (of_order, rate_of, of_cut) = self._day, self._split(duals)
         parts, complete_below = [], np.inf
         for rate in np.unique(rate_of).tolist():
             scale, latest = day.pace * (1 + rate), day.limit / day.pace * (1 + _NOISE)
@@ -56,14 +53,22 @@ class DuePricer(SubsetPricer):
             whole = found.complete_below >= limit / scale
             complete_below = min(complete_below, limit if whole else scale * found.complete_below)
         columns = sum(parts[1:], parts[0])
-        paid = (
-            np.append(rate_of, 0)[columns.members].max(axis=1) * times_and_limits(day, columns)[0]
-        )
-        reduced, prices = np.empty(len(columns)), Prices.of(of_order.copy(), cuts, of_cut.copy())
-        reduce_costs(
-            prices, columns.members, columns.costs + paid, np.arange(len(columns)), reduced
-        )
-        return Found(columns, reduced, complete_below)
+        return Found(columns, self.reduced_costs(columns, duals, cuts), complete_below)
+
+    def _split(self, duals: Floats) -> tuple[Floats, Floats, Floats]:
+        """The duals of the orders, the rate of each, and the duals of the cuts."""
+        day, count = self._day, len(self.orders)
+        of_order, of_row, of_cut = np.split(duals.copy(), [count, count + len(self.rows)])
+        from_on = np.append((-of_row / (day.pickers * self.rows))[::-1].cumsum()[::-1], 0.0)
+        return of_order, from_on[np.searchsorted(self.rows, day.limit)], of_cut
+
+    def reduced_costs(self, columns: Columns, duals: Floats, cuts: Cuts) -> Floats:
+        of_order, rate_of, of_cut = self._split(duals)
+        times, _ = times_and_limits(self._day, columns)
+        costs = columns.costs + times * np.append(rate_of, 0)[columns.members].max(axis=1)
+        reduced, prices = np.empty(len(columns)), Prices.of(of_order, cuts, of_cut)
+        reduce_costs(prices, columns.members, costs, np.arange(len(columns)), reduced)
+        return reduced
 
     def columns(self, batches: list[Batch]) -> Columns:
         """Without those that are late even if they go first."""

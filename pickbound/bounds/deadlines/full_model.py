@@ -72,13 +72,7 @@ def _model(day: Day, batches: Sequence[Batch], costs: Sequence[float]) -> pyo.Co
     most = len(batches) + _MOST_BATCHES
     if len(jobs := list(islice(_jobs(day, batches, costs), most + 1))) > most:
         raise InputError("too many of them have no stop, for their batches to be listed", "orders")
-    exact = ExactCosts(day.orders, Clock(None))
-
-    def tour(batch: Batch) -> list[str]:
-        exact(batch)  # which leaves a shortest tour with the orders
-        return day.orders.tour(batch)
-
-    return picker_model(day, jobs, tour)
+    return picker_model(day, jobs, ExactCosts(day.orders, Clock(None)).tour)
 
 
 def _jobs(day: Day, batches: Sequence[Batch], costs: Sequence[float]) -> Iterator[Job]:

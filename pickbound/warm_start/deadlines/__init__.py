@@ -3,6 +3,7 @@
 Each way to solve returns a due time that it has shown cannot be met, if any.
 """
 
+import math
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,9 +11,12 @@ from functools import partial
 
 import numpy as np
 
+from pickbound.arrays.batching.block_cost import BlockCosts
+from pickbound.arrays.batching.orders import Batch
 from pickbound.arrays.deadlines.day import Day
 from pickbound.bounds.batching.pricing import MOST_ORDERS
 from pickbound.heuristics.deadlines.search import DueSearch
+from pickbound.instances.base import Solution
 from pickbound.instances.deadlines import DeadlinesInstance, latest_end
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.run import Run
@@ -20,13 +24,14 @@ from pickbound.warm_start.deadlines.relaxed import Relaxed
 from pickbound.warm_start.phases import Effort, improver
 
 _FEW_ORDERS = 30
+_SMALL, _SMALL_IN_A_BLOCK = 3, 7  # orders in a cart
 _MOST_BATCHES_FOR_MIP = 3000
 _MOST_CHECKED = 50  # due times, by the quick bound
 _EXPLAINING_SHARE = 0.5
 
 # The phases of `auto`, in order.
 _FIRST_SEARCH = Effort(patience=10, share=0.1)
-_LOOSE_SHARE, _BINDING_SHARE = 0.85, 0.3  # for batching's bounds, by how the due times seem
+_LOOSE_SHARE, _BINDING_SHARE = 0.85, 0.45  # for batching's bounds, by how the due times seem
 _SECOND_SEARCH = Effort(patience=100, share=0.3)
 _PICKERS_SHARE = 0.6
 _LAST_SEARCH = Effort(patience=1000, share=1.0)
@@ -101,24 +106,36 @@ def _by_columns(day: Day, run: Run, warm_start: bool) -> float | None:
     loose = relaxed.in_time or not warm_start
     if not loose:
         improve(_FIRST_SEARCH)
+    share = _LOOSE_SHARE if relaxed.in_time else _BINDING_SHARE
     if count and not run.over and (loose or count > _FEW_ORDERS):
-        relaxed.solve(_LOOSE_SHARE if relaxed.in_time else _BINDING_SHARE, warm_start)
+        relaxed.solve(share, warm_start)
     seeds = day.batches(relaxed.solution) if relaxed.solution else []
     search.hint = seeds if count > _FEW_ORDERS else None
     improve(_SECOND_SEARCH)
-    if not run.over and count <= MOST_ORDERS:
-        from pickbound.warm_start.deadlines import pickers  # Pyomo is slow to import
-
-        start = run.solution if warm_start else run.start
+    needed = not warm_start or run.solution is None or run.clock.remaining == math.inf
+    if not run.over and count <= MOST_ORDERS and (needed or _quick_to_price(day)):
         with run.clock.share(_PICKERS_SHARE if warm_start and count > _FEW_ORDERS else 1.0):
-            if (
-                pickers.within_the_gap(day, seeds, run, start)
-                if count
-                else pickers.over_all(day, [], run, start)
-            ):
+            if _refuted_by_pickers(day, seeds, run, run.solution if warm_start else run.start):
                 return day.instance._dues()[-1]
     improve(_LAST_SEARCH)
     return None
+
+
+def _quick_to_price(day: Day) -> bool:
+    """Whether exact pricing with the rows for due times is likely to end."""
+    orders = day.orders
+    if len(orders) <= 2 * _FEW_ORDERS:
+        return True
+    in_a_cart = len(orders) / orders.fewest_batches(range(len(orders)))
+    return in_a_cart <= (_SMALL_IN_A_BLOCK if isinstance(orders.costs, BlockCosts) else _SMALL)
+
+
+def _refuted_by_pickers(day: Day, seeds: list[Batch], run: Run, start: Solution | None) -> bool:
+    from pickbound.warm_start.deadlines import pickers  # Pyomo is slow to import
+
+    if not len(day.orders):
+        return pickers.over_all(day, [], run, start)
+    return pickers.within_the_gap(day, seeds, run, start, covers=True)
 
 
 def _by_the_model(day: Day, run: Run, warm_start: bool) -> float | None:
@@ -138,5 +155,5 @@ def _by_the_model(day: Day, run: Run, warm_start: bool) -> float | None:
         run.note(
             "the batches are too many to list, so column generation chose those within the gap"
         )
-        refuted = pickers.within_the_gap(day, [], run, start_of(run, warm_start))
+        refuted = pickers.within_the_gap(day, [], run, start_of(run, warm_start), covers=False)
     return day.instance._dues()[-1] if refuted else None

@@ -9,20 +9,26 @@ from pickbound.arrays.deadlines.day import Day
 from pickbound.bounds.batching.columns import Columns
 from pickbound.bounds.batching.exact_costs import ExactCosts
 from pickbound.bounds.batching.full_model import CUTS
-from pickbound.bounds.columns.root import Root, Rounds
+from pickbound.bounds.columns.root import Listing, Root, Rounds
 from pickbound.bounds.deadlines import full_model
+from pickbound.bounds.deadlines.covering import search_covers
 from pickbound.bounds.deadlines.due_rows import DueMaster, DuePricer
 from pickbound.instances.base import Solution
 from pickbound.instances.errors import InputError
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.result import Progress
-from pickbound.runtime.run import Run
+from pickbound.runtime.run import HIGHS_LP, Run, Source
 from pickbound.warm_start.complete_model import solve_model, solve_within_the_gap
 
 _ROOT_SHARE, _TIGHTENING_SHARE = 0.7, 0.25
 _CAPACITY_CUTS = Rounds(most=30, tailing_off=0.00375, exact=False)
+_MOST_FOR_COVERS = 40  # orders
+_COVERS = [Listing(most, 0.2, 0.3, widening=True) for most in (2000, 50_000, 1_000_000)]
+_COVERS_SHARE = 0.7
+_COVERS_SOURCE = Source("a search of the batches within the gap", "pickers", HIGHS_LP)
 _ABOVE_THE_CEILING = 1.001
 _ENTRIES_PER_VARIABLE = 3
+_OPTIONS: dict[str, Any] = {"presolve": False}  # which takes longer here than the search
 
 
 def over_all(day: Day, batches: list[Batch], run: Run, start: Solution | None) -> bool:
@@ -31,13 +37,22 @@ def over_all(day: Day, batches: list[Batch], run: Run, start: Solution | None) -
     def solve(own: Run) -> None:
         size = _variables_each(day) * len(batches)
         solve_model(
-            full_model, lambda: full_model.model_over(day, batches, run.clock), own, start, size
+            full_model,
+            lambda: full_model.model_over(day, batches, run.clock),
+            own,
+            start,
+            size,
+            **_OPTIONS,
         )
 
     return _below_the_ceiling(day, run, solve)
 
 
-def within_the_gap(day: Day, seeds: list[Batch], run: Run, start: Solution | None) -> bool:
+def within_the_gap(
+    day: Day, seeds: list[Batch], run: Run, start: Solution | None, covers: bool
+) -> bool:
+    """With `covers`, our own search of the listed batches goes before HiGHS's."""
+
     def solve(own: Run) -> None:
         def known() -> list[Batch]:
             return [batch for each in (start, own.solution) if each for batch in day.batches(each)]
@@ -55,9 +70,22 @@ def within_the_gap(day: Day, seeds: list[Batch], run: Run, start: Solution | Non
             root.solve()
         with run.clock.share(_TIGHTENING_SHARE):
             root.cut(CUTS)
-        solve_within_the_gap(full_model, root, build, own, start, _variables_each(day))
+        if covers and len(day.orders) <= _MOST_FOR_COVERS and not day.idle:
+            with run.clock.share(_COVERS_SHARE):
+                _by_covers(day, root, pricer, own)
+        solve_within_the_gap(full_model, root, build, own, start, _variables_each(day), **_OPTIONS)
 
     return _below_the_ceiling(day, run, solve)
+
+
+def _by_covers(day: Day, root: Root, pricer: DuePricer, run: Run) -> None:
+    def search(columns: Columns, others_cost: float) -> None:
+        reduced = pricer.reduced_costs(columns, root.duals, root.cuts)
+        if search_covers(day, columns, reduced, root.bound, run):
+            run.prove_for_better(others_cost, _COVERS_SOURCE)
+
+    for plan in _COVERS:
+        root.close(plan, search)
 
 
 def _variables_each(day: Day) -> int:
