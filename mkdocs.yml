@@ -15,12 +15,14 @@ nav:
       - Picker routing: routing.md
       - Family TSP: ftsp.md
       - Order batching: batching.md
+      - Batching with due times: deadlines.md
       - Picker robots in 3D: mprrp.md
       - Multi-tote robots: mtsr.md
       - H-ALNS: h-alns.md
   - Research:
       - Tutorial: tutorial.md
       - Studies: studies.md
+      - Reproducing the papers: papers.md
       - Certified optima: certificates.md
       - Proofs: proofs.md
       - Benchmarks: benchmarks.md

@@ -37,9 +37,17 @@ def start_up() -> None:
 
 def large_list() -> None:
     pickbound.solve(pickbound.read(EXAMPLE))
-    result = pickbound.solve(pickbound.generate("routing", picks=500, aisles=30, blocks=3))
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    print(f"500 picks in 3 blocks: {result.status} in {result.seconds:.3f} s, {megabytes} MB")
+    closed = pickbound.generate("routing", picks=500, aisles=30, blocks=3)
+    floor = closed.layout
+    with_end = pickbound.AislesLayout(
+        floor.aisles, floor.cross_aisles, floor.locations, floor.depot, closed.stops[0]
+    )
+    for label, layout in (("", floor), (", with an end", with_end)):
+        result = pickbound.solve(pickbound.RoutingInstance(layout, closed.picks))
+        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        print(
+            f"500 picks in 3 blocks{label}: {result.status} in {result.seconds:.3f} s, {megabytes} MB"
+        )
 
 
 def large_instances() -> list[pickbound.Instance]:
@@ -52,6 +60,8 @@ def large_instances() -> list[pickbound.Instance]:
         pickbound.generate("batching", orders=500),
         pickbound.generate("batching", orders=2000),
         pickbound.generate("batching", orders=2000, picks=8),
+        pickbound.generate("deadlines", orders=300, pickers=5, capacity=12),
+        pickbound.generate("deadlines", orders=2000, pickers=20, capacity=20, aisles=20),
         pickbound.generate("mprrp", shelves=50, layers=5, cells=50, products=300),
         pickbound.generate("mtsr", size="III-9"),
     ]
