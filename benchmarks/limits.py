@@ -45,9 +45,7 @@ def large_list() -> None:
     for label, layout in (("", floor), (", with an end", with_end)):
         result = pickbound.solve(pickbound.RoutingInstance(layout, closed.picks))
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-        print(
-            f"500 picks in 3 blocks{label}: {result.status} in {result.seconds:.3f} s, {megabytes} MB"
-        )
+        print(f"500 picks{label}: {result.status} in {result.seconds:.3f} s, {megabytes} MB")
 
 
 def large_instances() -> list[pickbound.Instance]:

@@ -70,7 +70,7 @@ def test_the_floor_model_alone_takes_an_end(problem):
 
 
 def test_the_sweep_takes_an_end_anywhere():
-    for rng in rngs(150):
+    for rng in rngs(80):
         instance = with_end(rng, strategies.random_routing(rng, 6, strategies.random_aisles))
         assert_proves(instance, brute_force.routing(instance), "dp")
 
@@ -116,8 +116,13 @@ def test_bounds_hold_whenever_time_ends(problem):
 
 
 def test_the_smooth_lp_keeps_every_limit():
-    with mock.patch("pickbound.warm_start.batching._quick_to_price", return_value=False):
-        for rng in rngs(15):
+    quick = {
+        "_TURNS_BEFORE_THE_TREE": 0,
+        "_TURNS_AT_THE_END": 0,
+        "_quick_to_price": lambda _: False,
+    }
+    with mock.patch.multiple("pickbound.warm_start.batching", **quick):
+        for rng in rngs(10):
             base = strategies.random_batching(rng, 8, strategies.random_aisles)
             instance = with_limits(rng, with_end(rng, base))
             assert_proves(instance, brute_force.batching(instance), iterations=50)

@@ -42,6 +42,10 @@ class Unsaved(str):
     """A formula whose result the workbook does not hold. It is empty, but must not be used."""
 
 
+class Midnight(str):
+    """The date of a cell that holds a moment at 00:00, which is how a mere date is stored too."""
+
+
 class Reading(NamedTuple):
     """One way to see rows in the source."""
 
@@ -168,7 +172,7 @@ def _value(value: Any) -> Cell:
     if isinstance(value, float):
         return "" if math.isnan(value) else float(value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return value.date().isoformat()
+        return Midnight(value.date().isoformat())
     return _trimmed(str(value))
 
 

@@ -88,10 +88,9 @@ _NAMES = {
     "earliest": ["earliest(time|start)?|release(time)?"],
     "latest": ["latest(time|start)?|deadline"],
     "due": [
-        "due",
         "(order|pick(ing)?)?(due|deadline|cutoff|faellig|fallig(keit)?|termin|echeance)(by|at)?"
-        "(date|time|datetime|datum|zeit)?",
-        "(shipby|readyby|pickby|latest|(truck)?departure|abfahrt)(date|time|datetime)?",
+        "(date|time|datetime|datum|zeit)?"
+        "|(shipby|readyby|pickby|latest|(truck)?departure|abfahrt)(date|time|datetime)?"
     ],
     "volume": [f"({_EACH}|{_PART}){_VOLUME}({_PER_UNIT})?"],
 }

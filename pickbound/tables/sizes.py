@@ -123,7 +123,8 @@ def read_limits(capacity: Any) -> dict[str, float] | None:
         capacity = dict(zip(names, values, strict=True))
     if not isinstance(capacity, Mapping):
         return None
-    named = fields.keyed(capacity, "capacity")
+    if not (named := fields.keyed(capacity, "capacity")):
+        raise InputError("names no limit", "capacity")
     return {name: fields.non_negative(value, f"capacity.{name}") for name, value in named.items()}
 
 
@@ -131,7 +132,8 @@ def sizes_for(limit: str, lines: Table, items: Sequence[Stock], rule: str | None
     """A limit counts orders, lines or units; or it sums a measure, or the column of that header."""
     if rule not in (None, "size", "unit"):
         raise InputError("with named limits, it can only say size or unit", "size by")
-    if (name := _SYNONYMS.get(folded(limit), folded(limit))) in SIZE_RULES[2:]:
+    name = folded(limit)
+    if (name := name if lines.has_header(limit) else _SYNONYMS.get(name, name)) in SIZE_RULES[2:]:
         return Sizes(lines, items, name)
     measure, views = name if name in MEASURES else limit, list(map(copy.copy, items))
     for view in views:
@@ -141,7 +143,7 @@ def sizes_for(limit: str, lines: Table, items: Sequence[Stock], rule: str | None
         known = "orders, lines, quantity, weight, volume, size, or a column's header"
         cause = f"no column for the limit {shown(limit)}; a limit is one of {known}"
         raise InputError(cause, file=lines.file)
-    sizes = Sizes(lines, views, rule)
+    sizes = Sizes(lines, views, rule if name in MEASURES else rule or "size")
     if sizes.rule not in ("size", "unit"):
         raise InputError(
             f"no column surely gives a unit's {limit}; name it with --column {limit}=HEADER",

@@ -30,7 +30,7 @@ MOST_ROWS = 2_000_000
 
 _NUMERIC = (
     "quantity", "stock", "size", "unit_size", "weight", "distance", "x", "y", "lower", "upper",
-    "handling_time", "pick_time", "earliest", "latest", "due",
+    "handling_time", "pick_time", "earliest", "latest",
 )  # fmt: skip
 _ERROR_VALUES = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NV", "#WERT!", "#BEZUG!")
 _ROWS_AT_ONCE = 5000
@@ -148,7 +148,8 @@ class Table:
         view._found = {field: ks for field, ks in self._found.items() if field not in loads}
         view._found |= fields_in(header, loads, view._options)
         view._cells, view._clear, view._values = {}, {}, {}
-        view._marks = view._decimal_marks(options.decimal, ["size", "quantity"])
+        if len(self._marks) > 1:
+            view._marks = view._decimal_marks(None, ["size"])
         return view
 
     def candidates(self, name: str) -> list[int]:
@@ -329,13 +330,13 @@ class Table:
             raise self.error(row, name, f"expected [x, y], got {shown(self.text(row, name))}")
         return x, y
 
-    def column_texts(self, row: int, name: str) -> list[str]:
-        """Of all columns that could be the field, those that are not empty."""
+    def all_texts(self, row: int, name: str) -> dict[int, str]:
+        """By column, for all that could be the field and are not empty."""
         for k in self.candidates(name):
             self.mark(k, name)
             if isinstance(self._columns[k][row], Unsaved):
                 raise self.error_in(row, k, NO_SAVED_VALUE)
-        return [text for k in self.candidates(name) if (text := text_in(self._columns[k][row]))]
+        return {k: text for k in self.candidates(name) if (text := text_in(self._columns[k][row]))}
 
     def _parsed(self, row: int, name: str, cell: str) -> float:
         values = {mark: v for mark in self._marks if (v := value_of(cell, mark)) is not None}

@@ -34,7 +34,7 @@ def metric_matrix(rng, count):
     graph = GraphLayout(
         random_graph(rng, count).edges + tuple((i, i + 1, 9) for i in range(count)), 0
     )
-    ids = [node for node in graph._ids if np.isfinite(graph._depot_distances[0][graph._ids[node]])]
+    ids = [node for node, k in graph._ids.items() if np.isfinite(graph._terminal_distances[0][k])]
     return MatrixLayout(ids, graph.distance_matrix(ids), 0)
 
 

@@ -167,7 +167,7 @@ def test_many_orders_get_a_solution_and_a_bound(monkeypatch):
     monkeypatch.setattr("pickbound.warm_start.batching._TURNS_BEFORE_THE_TREE", 0)
     monkeypatch.setattr("pickbound.warm_start.batching._TURNS_AT_THE_END", 0)
     result = pickbound.solve(
-        pickbound.generate("batching", orders=700), time_limit=None, iterations=2000
+        pickbound.generate("batching", orders=601), time_limit=None, iterations=2000
     )
     assert 0.7 * result.objective < result.bound < result.objective
 

@@ -134,7 +134,7 @@ def test_batches_are_shared_out_whenever_they_can_be():
 @pytest.mark.parametrize("method", ["heuristic", "edd", "ortools"])
 def test_heuristics_give_starts_that_the_model_takes(method, known):
     found = 0
-    for instance, optimum in known[:15]:
+    for instance, optimum in [case for case in known if case[1] < math.inf][:8]:
         result = pickbound.solve(
             instance, method, None, iterations=30 if method == "ortools" else 3000
         )

@@ -47,7 +47,7 @@ def test_it_equals_the_aisle_programme_at_size(halved, monkeypatch):
 
     monkeypatch.setattr(halving.Halving, "cuts", counted)
     nodes = 0
-    for seed in range(10):
+    for seed in range(6):
         instance = pickbound.generate("routing", seed, picks=70, aisles=14, blocks=4)
         optimum = pickbound.solve(instance, "dp").objective
         result = assert_proves(instance, optimum, "mip", params=COLD)

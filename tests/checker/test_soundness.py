@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 
 import pickbound
-from pickbound.checker.command import bound_of, model_of, reading
+from pickbound.checker.command import MODELS, bound_of, model_of, reading
 from pickbound.checker.cycles import by_aisles, by_subsets
 from pickbound.checker.distances import in_aisles
 from pickbound.checker.reading import Broken, parse
@@ -81,7 +81,7 @@ def mutated(rng, proof):
     return proof
 
 
-@pytest.mark.parametrize("problem", SMALL)
+@pytest.mark.parametrize("problem", MODELS)
 def test_proofs_reach_the_optimum_and_no_forgery_passes_it(problem, tmp_path):
     proven, earlier = 0, []
     for rng in map(np.random.default_rng, range(30)):
@@ -234,7 +234,7 @@ def test_the_two_tour_programmes_agree(rng):
         )
 
 
-@pytest.mark.parametrize("problem", SMALL)
+@pytest.mark.parametrize("problem", MODELS)
 @settings(max_examples=25)
 @given(rng=seeds)
 def test_the_checker_costs_a_solution_as_pickbound_does(problem, rng):

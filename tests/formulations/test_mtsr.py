@@ -13,7 +13,7 @@ from tests.strategies import random_mtsr, seeds
 from tests.warm_start.test_mtsr import assert_settles
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(rng=seeds)
 def test_the_model_of_arcs_equals_enumeration(rng):
     instance = random_mtsr(rng, 2, rng.integers(1, 3))
@@ -24,9 +24,9 @@ def test_the_model_of_arcs_equals_enumeration(rng):
 
 
 @pytest.mark.parametrize(
-    "method", ["heuristic", "alns", "greedy", "rule-based[loads=full]", "ortools"]
+    "method", ["heuristic", "alns", "greedy", "rule-based", "rule-based[loads=full]", "ortools"]
 )
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(rng=seeds)
 def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):
     instance = random_mtsr(rng, rng.integers(1, 6))

@@ -8,7 +8,7 @@ from hypothesis import given
 
 import pickbound
 from pickbound import InputError
-from tests.strategies import SMALL, seeds
+from tests.strategies import SMALL, on_a_real_floor, seeds
 from tests.support import ROOT, close
 
 SCHEMA = json.loads((files("pickbound.instances.formats") / "instance.schema.json").read_text())
@@ -19,6 +19,7 @@ AISLES = {
     "depot": "d",
     "locations": {"d": [0, 0], "Süd": [5, 3]},
 }
+VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
 GRAPH = {"type": "graph", "depot": "d", "edges": [["d", "Süd", 2], ["x", "y", 1]]}
 MATRIX = {"type": "matrix", "depot": "d", "locations": ["d", "Süd"], "distances": [[0, 1], [2, 0]]}
 GOOD = {"format": 1, "problem": "routing", "layout": AISLES, "picks": ["Süd"]}
@@ -31,9 +32,9 @@ def with_layout(layout, **changes):
 @pytest.mark.parametrize("problem", SMALL)
 @given(rng=seeds)
 def test_written_instances_fit_the_schema_and_read_back(problem, rng, tmp_path):
-    instance = SMALL[problem](rng)
+    instance = on_a_real_floor(rng, SMALL[problem](rng))
     pickbound.write(instance, tmp_path / "instance.json")
-    jsonschema.validate(json.loads((tmp_path / "instance.json").read_text()), SCHEMA)
+    VALIDATOR.validate(json.loads((tmp_path / "instance.json").read_text()))
     assert pickbound.read(tmp_path / "instance.json") == instance
 
 

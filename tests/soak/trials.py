@@ -98,7 +98,7 @@ def trial(seed, problem=None):
     """What is wrong, or None. A fault that pickbound finds in itself is raised."""
     rng = np.random.default_rng(seed)
     instance = DRAW[problem or TURNS[seed % len(TURNS)]](rng)
-    instance = strategies.on_a_real_floor(rng, instance)
+    instance = strategies.on_a_real_floor(np.random.default_rng([seed, 1]), instance)
     search = find_method(instance.problem, "heuristic")
     outcomes = [(*solved(instance, search, {}, 2000, MOST_LOOKS), "the search")]
     for _ in range(FORMS):

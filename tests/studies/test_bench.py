@@ -158,11 +158,11 @@ def test_no_reference_value_is_dropped(table, lower, tmp_path):
 
 def test_a_run_is_charged_neither_for_imports_nor_for_an_earlier_runs_memory(tmp_path):
     (tmp_path / "heavy.py").write_text(
-        "import time\ntime.sleep(4)\nkept = []\n"
+        "import time\ntime.sleep(2.5)\nkept = []\n"
         "def f(i):\n    kept.append(b'x' * 300_000_000)\n    time.sleep(0.1)\n"
         "    return {'tour': i.stops}"
     )
-    limits = {"hard_limit": 3.9, "memory_limit": 600}
+    limits = {"hard_limit": 2.4, "memory_limit": 600}
     study = pickbound.bench(LISTS[:2], tmp_path / "s", f"{tmp_path}/heavy.py:f", **limits)
     assert [row["status"] for row in study.rows] == ["feasible"] * 2
 

@@ -20,6 +20,10 @@ def dues_of(*cells, **options):
     [
         (["3600", "", 7200], None, [1, None, 2]),
         (["08:00", "9:30", "2:15 PM", "14.30", "24:00"], "06:00", [2, 3.5, 8.25, 8.5, 18]),
+        (["2.30 p.m.", "3 PM", "12:00 AM", "9 Uhr"], "06:00", [8.5, 9, 18, 3]),
+        (["2024-03-01", "2024-03-02"], "2024-03-01", [24, 48]),
+        ([datetime.datetime(2024, 3, 1, 23), datetime.datetime(2024, 3, 2)], "22:00", [1, 2]),
+        ([datetime.datetime(2024, 3, 2)], "22:00", [2]),
         (["23:00", "01:00"], "22:00", [1, 3]),
         (["2024-03-04 08:00", "2024-03-05T06:00:00", "2024-03-04"], "06:00", [2, 24, 18]),
         (["03/04/2024 08:00", "03/05/2024 08:00"], "06:00", [2, 26]),
@@ -49,7 +53,11 @@ def test_due_times_as_warehouses_write_them(cells, start, hours):
         (["08:00"], None, "row 1, column 'Due': '08:00' is a time or a date; .* --start"),
         (["20240304"], None, "--start"),
         (["soon"], None, "expected a number"),
-        (["08:00", "3600"], "06:00", "row 2, .*expected a clock time"),
+        (["08:00", "3600"], "06:00", "row 2, .*expected a time"),
+        *(
+            ([text], "06:00", "expected a time")
+            for text in ("Tue 09:00", "08:00-10:00", "14:30 EST", "25:00")
+        ),
         (["13/04/2024", "04/13/2024 x"], "06:00", "row 2"),
         (["2024-03-03 08:00"], "2024-03-04 06:00", "is before the start"),
         (["08:00"], "early", "start: expected a time"),
@@ -58,6 +66,38 @@ def test_due_times_as_warehouses_write_them(cells, start, hours):
 def test_due_times_that_cannot_be_read(cells, start, message):
     with pytest.raises(InputError, match=message):
         dues_of(*cells, start=start)
+
+
+def due_in(row, **options):
+    rows = [{"Order": 1, "Location": "1-2", **row}]
+    return pickbound.from_tables("deadlines", FLOOR, rows, **TEAM, **options).orders[0].due / 3600
+
+
+def test_two_columns_give_one_moment_or_are_refused():
+    start = "2024-05-04 06:00"
+    assert due_in({"Due time": "08:00", "Due date": "2024-05-05 00:00:00"}, start=start) == 26
+    assert due_in({"Departure": "14.30", "Due": "04.05.2024"}, start=start) == 8.5
+    rivals = {"Cut-off": "08:00", "Deadline": "17:00"}
+    assert due_in(rivals, start=start, columns={"due": "Cut-off"}) == 2
+    with pytest.raises(InputError, match="'Cut-off' and 'Deadline' differ"):
+        due_in(rivals, start=start)
+
+
+def test_one_decimal_mark_holds_for_all_limits_and_a_clock_does_not_set_it(tmp_path):
+    def size(text, capacity):
+        (tmp_path / "lines.csv").write_text(text)
+        options = TEAM | {"capacity": capacity, "start": "06:00"}
+        return (
+            pickbound.from_tables("deadlines", FLOOR, tmp_path / "lines.csv", **options)
+            .orders[-1]
+            .size
+        )
+
+    assert size("Order;Location;Weight;Due\n1;1-2;1,250;14.30\n", 40) == 1.25
+    both = "Order\tLocation\tWeight\tVolume\tDue\n1\t1-2\t1,5\t1.200\t9:00\n"
+    assert size(both, "weight=40,volume=3000") == (1.5, 1200)
+    summed = "Order,Location,SKU,Qty,Slots,Due\n1,1-2,P,1,2,9:00\n2,1-2,P,7,2,9:00\n"
+    assert size(summed, "orders=8,Slots=6") == (1, 2)
 
 
 LINES = """Order,Location,SKU,Qty,Line weight (kg),Unit volume,Pallets,Due date,Due time,Pick time

@@ -52,7 +52,8 @@ def test_highs_gets_a_methods_solution_as_it_is(problem, method, monkeypatch):
     alone = pickbound.solve(instance, method, iterations=0)
     result = pickbound.solve(instance, f"mip[initial={method}]", iterations=0)
     assert (result.status, result.params["initial"]) == ("optimal", method)
-    assert result.objective < starts[0] <= alone.objective * (1 + 1e-9)
+    first = next(start for start in starts if start is not None)  # relaxations may come before
+    assert result.objective < first <= alone.objective * (1 + 1e-9)
     same = pickbound.solve(instance, "mip", initial=method, iterations=0)
     assert (same.objective, same.params) == (result.objective, result.params)
 

@@ -7,7 +7,7 @@ import numpy as np
 from pickbound.arrays.batching.orders import Batch
 from pickbound.arrays.deadlines.day import Day
 from pickbound.heuristics.batching.baseline import CartRouting
-from pickbound.heuristics.deadlines.earliest import earliest_due_date
+from pickbound.heuristics.deadlines.earliest import by_due_dates
 from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.runtime.grid import common_step
 from pickbound.runtime.run import Run
@@ -18,9 +18,9 @@ _MOST_LOOKS = 2_000_000  # without a solution, as there may be none
 
 def ortools(instance: DeadlinesInstance, run: Run, patience: int) -> None:
     """It starts from the earliest-due-date rule, if that is in time."""
-    if run.solution is None:
-        earliest_due_date(instance, run)
     day, own = Day(instance), defaultdict[int, list[Batch]](list)
+    if run.solution is None:
+        by_due_dates(day, run)
     if not len(day.orders):
         return
     for row in run.solution["batches"] if run.solution else ():

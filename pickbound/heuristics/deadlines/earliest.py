@@ -10,8 +10,16 @@ from pickbound.runtime.run import Run
 
 
 def earliest_due_date(instance: DeadlinesInstance, run: Run) -> None:
-    """A cart is closed when the next order does not fit, or would make it late."""
-    day = Day(instance)
+    if (late := by_due_dates(Day(instance), run)) is not None:
+        run.note(f"the earliest-due-date rule misses a due time: {late}")
+
+
+def by_due_dates(day: Day, run: Run) -> str | None:
+    """A cart is closed when the next order does not fit, or would make it late.
+
+    Offers the plan, or returns why it is not valid.
+    """
+    instance = day.instance
     number = {name: k for k, name in enumerate(day.orders.ids)}
 
     def cart_of(names: list[str]) -> Cart:
@@ -31,5 +39,4 @@ def earliest_due_date(instance: DeadlinesInstance, run: Run) -> None:
         heapq.heapreplace(free, (start + day.time_of(carts[-1]), picker))
     if verdict := judge(instance, solution := solution_of(pickers, carts)):
         run.offer(solution)
-    else:
-        run.note(f"this rule misses a due time, so it has no solution: {verdict.reason}")
+    return verdict.reason

@@ -8,6 +8,7 @@ from pickbound.heuristics.annealing import cooling, temperature
 from pickbound.heuristics.batching.lateness import FINE, LATE, Team
 from pickbound.heuristics.batching.partition import Partition
 from pickbound.heuristics.batching.search import EXCHANGES_PER_RUIN, BatchMoves, routed
+from pickbound.heuristics.deadlines.earliest import by_due_dates
 from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.runtime.run import Run
 
@@ -20,8 +21,10 @@ _OFFER_SHARE = 0.05  # of the time may go into routing and checking solutions on
 
 
 def heuristic(instance: DeadlinesInstance, run: Run, effort: int) -> None:
-    search = DueSearch(Day(instance), run)
+    search = DueSearch(day := Day(instance), run)
     search.offer(search.start())
+    if run.solution is None:
+        by_due_dates(day, run)
     search.improve(effort)
 
 

@@ -15,6 +15,7 @@ from pickbound.arrays.batching.block_cost import BlockCosts
 from pickbound.arrays.batching.orders import Batch
 from pickbound.arrays.deadlines.day import Day
 from pickbound.bounds.batching.pricing import MOST_ORDERS
+from pickbound.heuristics.deadlines.earliest import by_due_dates
 from pickbound.heuristics.deadlines.search import DueSearch
 from pickbound.instances.base import Solution
 from pickbound.instances.deadlines import DeadlinesInstance, latest_end
@@ -95,6 +96,8 @@ def _start(day: Day, run: Run) -> float | None:
         work = day.pace * orders.least_cost(urgent) + day.work[urgent].sum() * (1 - 1e-12)
         if work > day.pickers * latest_end(due) or np.any(alone[urgent] > day.limit[urgent]):
             return due
+    if run.solution is None and not run.clock.expired:
+        by_due_dates(day, run)
     return None
 
 
