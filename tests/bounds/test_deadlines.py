@@ -182,6 +182,21 @@ def test_work_that_fits_the_team_but_no_picker_is_infeasible():
     )
 
 
+def test_many_orders_are_refuted_by_the_few_that_are_due_first():
+    day = pickbound.generate("deadlines", orders=90, pickers=4, capacity=12, trucks=9)
+    first = day._dues()[0]
+
+    def squeezed(share, orders):
+        orders = [o._replace(due=share * first) if o.due == first else o for o in orders]
+        return DeadlinesInstance(day.layout, day.capacity, orders, day.pickers)
+
+    urgent = [order for order in day.orders if order.due == first]
+    shares = (k / 50 for k in range(50, 0, -1))
+    share = next(s for s in shares if pickbound.solve(squeezed(s, urgent), "auto", None).reason)
+    result = pickbound.solve(squeezed(share, day.orders), time_limit=None, iterations=1000)
+    assert result.reason.startswith(f"the due time {share * first:.15g} cannot")
+
+
 def test_the_earliest_due_date_rule_says_when_it_is_late():
     result = pickbound.solve(DeadlinesInstance(LINE, 1, [("x", 1, ["a"], 0, 9)], (1, 1)), "edd")
     assert (result.status, "misses a due time" in result.notes[0]) == ("unknown", True)

@@ -23,6 +23,7 @@ class Items(NamedTuple):
     need: Ints
     size: Ints
     duals: Duals  # its rows are the items
+    loads: Ints  # [limit, item], if the cart has several
 
 
 class Hopes(NamedTuple):
@@ -50,9 +51,16 @@ class Hopes(NamedTuple):
 
 @lean
 def keep_hopeful(
-    items: Items, hopes: Hopes, listed: int, room: int, base: int, worth: float, cuts: int
+    items: Items,
+    hopes: Hopes,
+    listed: int,
+    sizes: Ints,
+    room: int,
+    base: int,
+    worth: float,
+    cuts: int,
 ) -> int:
-    """Shorten the list, for a batch that has this room, cost, worth and cuts so far."""
+    """Shorten the list, for a batch that has this room for such sizes, cost, worth and cuts."""
     steps, dearest = min(room, _STEPS), base
     per_size = 1.0 if room <= _STEPS else _STEPS / room * (1 - 1e-12)
     for item in hopes.listed[:listed]:
@@ -67,7 +75,7 @@ def keep_hopeful(
         hopes.following[item], hopes.first[own] = hopes.first[own], item
         hopes.cheapest[own] = min(hopes.cheapest[own], hopes.cost[item])
         hopes.cuts[own] |= items.duals.cuts[item]
-        hopes.steps[item] = int(items.size[item] * per_size)
+        hopes.steps[item] = int(sizes[item] * per_size)
     rewards = 0.0
     for band in range(_BANDS):
         rewards += reward(items.duals, hopes.cuts[band] & ~cuts)

@@ -136,7 +136,14 @@ def _visit(
     listed = _list_open(table, items, hopes, tree, lane, room)
     first = LANES + tree.counts[WAITING]
     for child in range(children + 1):
-        listed = keep_hopeful(items, hopes, listed, room, cost, worth, cuts) if listed else 0
+        for k in range(len(items.loads) + 1):  # by each of several limits, and by the implied one
+            own = k < len(items.loads)
+            sizes, left = (
+                items.loads[k] if own else items.size,
+                table.limits.left[k] if own else room,
+            )
+            if listed:
+                listed = keep_hopeful(items, hopes, listed, sizes, left, cost, worth, cuts)
         if listed == 0:
             break
         node = _push(hopes, tree, lane, listed)

@@ -111,7 +111,8 @@ class Vouching:
         by_dual = np.argsort(-duals.of_row, kind="stable")
         need = np.repeat(by_dual, self._relaxation.copies[by_dual])
         own = Duals(duals.of_row[need], duals.of_cut, duals.cuts[need])
-        items, tree = Items(need, needs.table.sizes[need], own), Tree.of(needs, len(need))
+        loads = np.ascontiguousarray(needs.table.limits.loads[need].T)
+        items, tree = Items(need, needs.table.sizes[need], own, loads), Tree.of(needs, len(need))
         retreat = self._search(items, tree)
         run.count("pricing nodes", nodes := int(tree.counts[VISITED]))
         if tree.counts[WAITING]:

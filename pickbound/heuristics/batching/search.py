@@ -144,7 +144,7 @@ class _RouteMoves:
 
 
 class BatchMoves:
-    heat = _BATCH_HEAT
+    heat, overloaded, overloaded_share = _BATCH_HEAT, _OVERLOADED, _OVERLOADED_SHARE
 
     def __init__(self, orders: Orders, current: Partition, best: Partition, team: Team) -> None:
         slow = isinstance(orders.costs, SweepCosts | MatrixCosts)
@@ -168,7 +168,7 @@ class BatchMoves:
         overloaded = anneal_batches(
             *tables, *self._states, heat, self._fine * self._first_fine, count, rng
         )
-        early = _OVERLOADED_SHARE * self._batches * min(1, 4 * (_FEASIBLE_FROM[0] - progress))
-        tolerated = max(_OVERLOADED, early) * (progress < _FEASIBLE_FROM[1])
+        early = self.overloaded_share * self._batches * min(1, 4 * (_FEASIBLE_FROM[0] - progress))
+        tolerated = max(self.overloaded, early) * (progress < _FEASIBLE_FROM[1])
         self._fine *= _FINE_STEP if overloaded > tolerated else 1 / _FINE_STEP
         self._fine = min(max(self._fine, _FINE_LIMITS[0]), _FINE_LIMITS[1])

@@ -12,11 +12,11 @@ from pickbound.heuristics.deadlines.earliest import by_due_dates
 from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.runtime.run import Run
 
-_FIRST_FINE, _FINE_LIMITS = 0.5, (0.01, 1000.0)  # for a unit of lateness, in units of cost
+_FIRST_FINE, _FINE_LIMITS = 0.5, (0.01, 20.0)  # for a unit of lateness, in units of cost
 _FINE_UP, _FINE_DOWN = 1.15, 1.1
 _SPARE_SLOTS = 30
 _SAMPLE = 30  # batches whose estimated costs are compared with the true ones
-_CHILL = 0.5  # of the usual heat, to keep much of a good start
+_CHILL = 0.25  # of the usual heat, to keep much of a good start
 _OFFER_SHARE = 0.05  # of the time may go into routing and checking solutions on the way
 
 
@@ -26,6 +26,12 @@ def heuristic(instance: DeadlinesInstance, run: Run, effort: int) -> None:
     if run.solution is None:
         by_due_dates(day, run)
     search.improve(effort)
+
+
+class _DueMoves(BatchMoves):
+    """The fine for lateness drives the search into overloads, so fewer of them are borne."""
+
+    heat, overloaded, overloaded_share = (0.025, 0.005), 0.3, 0.03
 
 
 class DueSearch:
@@ -56,7 +62,7 @@ class DueSearch:
         shape = min(len(orders), 2 * len(start) + _SPARE_SLOTS), orders.most_in_a_batch + 1
         current, best = (Partition.of(orders, start, *shape) for _ in range(2))
         team = Team.of(day.limit / day.pace, day.work / day.pace, day.pickers, shape[0])
-        moves = BatchMoves(orders, current, best, team)
+        moves = _DueMoves(orders, current, best, team)
         average, offered, next_offer = best.cost.sum() / len(start), np.inf, 0.0
         self._allow_for_estimates(team, start, current)
         moves.take_stock()

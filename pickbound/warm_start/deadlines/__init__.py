@@ -28,11 +28,13 @@ _FEW_ORDERS = 30
 _SMALL, _SMALL_IN_A_BLOCK = 3, 7  # orders in a cart
 _MOST_BATCHES_FOR_MIP = 3000
 _MOST_CHECKED = 50  # due times, by the quick bound
-_EXPLAINING_SHARE = 0.5
+_EARLIER_SHARE = 0.5
+_NOISE = 1e-7
 
 # The phases of `auto`, in order.
 _FIRST_SEARCH = Effort(patience=10, share=0.1)
-_LOOSE_SHARE, _BINDING_SHARE = 0.85, 0.45  # for batching's bounds, by how the due times seem
+# For batching's bounds, by how the due times seem. They are tight if they cost this factor.
+_LOOSE_SHARE, _BINDING_SHARE, _TIGHT_SHARE, _TIGHT = 0.85, 0.45, 0.1, 1.02
 _SECOND_SEARCH = Effort(patience=100, share=0.3)
 _PICKERS_SHARE = 0.6
 _LAST_SEARCH = Effort(patience=1000, share=1.0)
@@ -59,26 +61,31 @@ class _UntilFeasible(Run):
 
 
 def _solve(instance: DeadlinesInstance, run: Run, solver: Solver) -> None:
-    """If there is no solution, bisection finds the earliest due time that cannot be met."""
+    if (unmet := _unmet_in(instance, run, solver)) is not None:
+        earlier = _earliest_unmet(instance, run, solver, before=unmet)
+        run.refute(instance._unmet(unmet if earlier is None else earlier))
 
-    def unmet_in(each: DeadlinesInstance, own: Run) -> float | None:
-        day = Day(each)
-        unmet = _start(day, own)
-        return unmet if unmet is not None or own.over else solver(day, own)
 
-    if (unmet := unmet_in(instance, run)) is None:
-        return
-    dues = instance._dues()
-    low, high = 0, bisect_left(dues, unmet)
-    with suppress(OutOfTime), run.clock.share(_EXPLAINING_SHARE):
+def _unmet_in(instance: DeadlinesInstance, run: Run, solver: Solver) -> float | None:
+    unmet = _start(day := Day(instance), run)
+    return unmet if unmet is not None or run.over else solver(day, run)
+
+
+def _earliest_unmet(
+    instance: DeadlinesInstance, run: Run, solver: Solver, before: float
+) -> float | None:
+    """By bisection, each time on the orders that are due by some time."""
+    dues, found = instance._dues(), None
+    low, high = 0, bisect_left(dues, before)
+    with suppress(OutOfTime), run.clock.share(_EARLIER_SHARE):
         while low < high and not run.clock.expired:
             part = instance._due_by(dues[middle := (low + high) // 2])
             trial = _UntilFeasible(part, run.clock, iterations=run.iterations)
-            if (earlier := unmet_in(part, trial)) is not None:
-                high = bisect_left(dues, earlier)
+            if (unmet := _unmet_in(part, trial, solver)) is not None:
+                found, high = unmet, bisect_left(dues, unmet)
             else:
                 low = middle + 1
-    run.refute(instance._unmet(dues[high]))
+    return found
 
 
 def _start(day: Day, run: Run) -> float | None:
@@ -102,26 +109,46 @@ def _start(day: Day, run: Run) -> float | None:
 
 
 def _by_columns(day: Day, run: Run, warm_start: bool) -> float | None:
-    search, relaxed, count = DueSearch(day, run), Relaxed(day, run), len(day.orders)
+    search, relaxed, many = DueSearch(day, run), Relaxed(day, run), len(day.orders) > _FEW_ORDERS
     improve = improver(search if warm_start else None, run)
-    if warm_start and count:
+    if warm_start and len(day.orders):
         relaxed.probe(search.start())
-    loose = relaxed.in_time or not warm_start
-    if not loose:
+    if not relaxed.in_time:
         improve(_FIRST_SEARCH)
-    share = _LOOSE_SHARE if relaxed.in_time else _BINDING_SHARE
-    if count and not run.over and (loose or count > _FEW_ORDERS):
+    if many and run.solution is None and (unmet := _unmet_early(day, run, warm_start)) is not None:
+        return unmet
+    share = _share_without_dues(day, run, relaxed) if warm_start else _BINDING_SHARE
+    if share and len(day.orders) and not run.over:
         relaxed.solve(share, warm_start)
+    if run.solution is None and run.bound > day.ceiling * (1 + _NOISE):
+        return day.instance._dues()[-1]
     seeds = day.batches(relaxed.solution) if relaxed.solution else []
-    search.hint = seeds if count > _FEW_ORDERS else None
+    search.hint = seeds if share > _TIGHT_SHARE else None
     improve(_SECOND_SEARCH)
     needed = not warm_start or run.solution is None or run.clock.remaining == math.inf
-    if not run.over and count <= MOST_ORDERS and (needed or _quick_to_price(day)):
-        with run.clock.share(_PICKERS_SHARE if warm_start and count > _FEW_ORDERS else 1.0):
+    if not run.over and len(day.orders) <= MOST_ORDERS and (needed or _quick_to_price(day)):
+        with run.clock.share(_PICKERS_SHARE if warm_start and many else 1.0):
             if _refuted_by_pickers(day, seeds, run, run.solution if warm_start else run.start):
                 return day.instance._dues()[-1]
     improve(_LAST_SEARCH)
     return None
+
+
+def _unmet_early(day: Day, run: Run, warm_start: bool) -> float | None:
+    """The orders of an earlier due time are fewer, and so quicker to refute."""
+    if isinstance(run, _UntilFeasible):
+        return None
+    solver = partial(_by_columns, warm_start=warm_start)
+    return _earliest_unmet(day.instance, run, solver, before=day.instance._dues()[-1])
+
+
+def _share_without_dues(day: Day, run: Run, relaxed: Relaxed) -> float:
+    if relaxed.in_time:
+        return _LOOSE_SHARE
+    if len(day.orders) <= _FEW_ORDERS:
+        return 0.0
+    tight = run.objective > _TIGHT * day.total(relaxed.objective)
+    return _TIGHT_SHARE if tight and _quick_to_price(day) else _BINDING_SHARE
 
 
 def _quick_to_price(day: Day) -> bool:

@@ -34,7 +34,9 @@ class Relaxed(Run):
 
     @property
     def over(self) -> bool:
-        return super().over or self._outer.closed
+        outer = self._outer
+        hopeless = outer.solution is None and outer.bound > self._day.ceiling
+        return super().over or outer.closed or hopeless
 
     def _pass_on(self, now: Progress) -> None:
         if now.bound is not None:
