@@ -60,12 +60,21 @@ class Day:
         Batches with a due time end by the last one. An order without one can go alone, after them.
         And no leg of any tour is longer than the longest there is.
         """
-        instance, legs = self.instance, self.orders.table.distances
+        instance = self.instance
         rows = np.array([len(stops_of(instance.layout, o.picks)) + 1 for o in instance.orders])
-        alone = instance.pickers.setup_time + self.pace * rows * legs.max()
+        alone = instance.pickers.setup_time + self.pace * rows * self._longest_leg()
+        alone += [order.pick_time for order in instance.orders]
         undated = alone[[order.due is None for order in instance.orders]].sum()
         dated = self.pickers * max(instance._dues(), default=0.0)
-        return float(min(alone.sum(), dated + undated) + self.picking)
+        return float(min(alone.sum(), dated + undated))
+
+    def _longest_leg(self) -> float:
+        """Or more. Among aisles it takes no table of all distances."""
+        layout = self.orders.instance.layout
+        if not isinstance(layout, AislesLayout):
+            return float(self.orders.table.distances.max())
+        x, y = layout._coordinates([*layout._terminals, *self.orders.locations])
+        return float(np.ptp(x) + 2 * np.ptp(np.append(y, layout.cross_aisles)))
 
     def by_urgency(self) -> list[int]:
         return np.argsort(self.limit, kind="stable").tolist()
