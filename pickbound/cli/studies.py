@@ -152,7 +152,7 @@ def data(
     from pickbound.instance_sets.published import SETS, download
 
     if name is None:
-        print(output.columns([(key, each.what) for key, each in SETS.items()]))
+        print(*(f"{key:<11}{each.what}" for key, each in SETS.items()), sep="\n")
     else:
         folder = download(name, mirror, archive)
         print(f"{SETS[name].what}.\n{SETS[name].credit}\n{folder}")
