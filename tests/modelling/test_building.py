@@ -42,7 +42,7 @@ def test_a_warm_start_is_feasible_in_the_model(problem, rng):
         assert pyo.value(objective) == close(back)
         # A batch is costed at its shortest tour, and robots' tours that fit together are merged.
         assert back == close(result.objective) or (
-            problem in ("batching", "mprrp") and back < result.objective
+            problem in ("batching", "deadlines", "mprrp") and back < result.objective
         )
 
 

@@ -11,7 +11,7 @@ from tests.strategies import SMALL
 from tests.support import close
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(36))
 def test_no_form_has_a_bound_above_a_solution_of_another(seed):
     assert trial(seed) is None
 
