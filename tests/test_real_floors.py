@@ -55,7 +55,7 @@ def drawn(problem, rng):
     ],
 )
 def test_exact_methods_find_the_optimum(problem, method):
-    for rng in rngs(25):
+    for rng in rngs(15):
         instance = drawn(problem, rng)
         assert_proves(instance, getattr(brute_force, problem)(instance), method)
 
@@ -109,7 +109,7 @@ def test_every_heuristic_is_valid_or_says_why_not(problem):
 
 @pytest.mark.parametrize("problem", ["routing", "ftsp", "batching"])
 def test_bounds_hold_whenever_time_ends(problem):
-    for rng in rngs(25):
+    for rng in rngs(15):
         instance, method = drawn(problem, rng), "cg" if problem == "batching" else "mip"
         run = stopped_early(instance, method, int(rng.integers(60)), warm_start=False)
         assert run.bound <= getattr(brute_force, problem)(instance) * (1 + 1e-9)

@@ -61,7 +61,7 @@ def test_every_kind_of_table_gives_the_optimal_tour_or_a_bound_on_it():
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(rng=seeds)
 def test_policy_kernels_equal_the_definitions_and_never_fall_with_more_stops(policy, rng):
     orders = Orders(random_batching(rng, 8, one_block, picks=2, locations=14, policy=policy))

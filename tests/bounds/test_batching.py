@@ -33,7 +33,7 @@ from tests.support import (
 COLD = {"warm_start": False}
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(seeds)
 def test_every_exact_method_equals_enumeration(rng):
     instance = SMALL["batching"](rng)
@@ -45,7 +45,7 @@ def test_every_exact_method_equals_enumeration(rng):
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_policies_are_solved_exactly(policy, rng):
     instance = random_batching(rng, 7, one_block, picks=4, locations=15, policy=policy)

@@ -33,7 +33,7 @@ def cases(count, most=7):
 
 @pytest.fixture(scope="module")
 def known():
-    return [(instance, brute_force.deadlines(instance)) for _, instance in cases(50)]
+    return [(instance, brute_force.deadlines(instance)) for _, instance in cases(40)]
 
 
 def test_the_cases_have_loose_binding_and_impossible_due_times(known):

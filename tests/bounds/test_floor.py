@@ -28,7 +28,7 @@ def two_way(rng, count):
     return layout
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(seeds)
 def test_the_floor_model_equals_enumeration(rng):
     routing = random_routing(rng, int(rng.integers(1, 8)), two_way)

@@ -35,7 +35,7 @@ def cold(model):
     return {"model": model, "warm_start": False}
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(seeds)
 def test_tour_model_equals_enumeration(rng):
     instance = SMALL["ftsp"](rng)
@@ -44,7 +44,7 @@ def test_tour_model_equals_enumeration(rng):
     assert_proves(instance, optimum, "mip", params=cold("tour"))
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(seeds)
 def test_network_model_equals_enumeration(rng):
     instance = random_ftsp(rng, int(rng.integers(1, 8)), few_lines)

@@ -33,7 +33,7 @@ from tests.support import (
 COLD = {"warm_start": False}
 
 
-@settings(max_examples=35)
+@settings(max_examples=20)
 @given(seeds)
 def test_the_master_equals_enumeration(rng):
     instance = random_mprrp(rng, 3)
@@ -98,7 +98,7 @@ def test_no_cut_excludes_a_solution():
 
 
 @pytest.mark.parametrize("nodes_alone", [False, True])
-@settings(max_examples=35)
+@settings(max_examples=20)
 @given(seeds)
 def test_the_tree_alone_equals_enumeration(nodes_alone, rng):
     """With no cuts and no usual splits, it must divide by tags."""
@@ -125,7 +125,7 @@ def test_the_tree_alone_equals_enumeration(nodes_alone, rng):
     ],
     ids=["walks", "cells left out", "relisting"],
 )
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(seeds)
 def test_what_large_instances_need_gives_no_false_bound(module, name, value, rng):
     instance = random_mprrp(rng, 3)

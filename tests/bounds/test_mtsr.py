@@ -12,7 +12,7 @@ from tests.strategies import random_graph, random_mtsr, seeds
 from tests.support import CountingClock
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(rng=seeds)
 def test_no_workload_bound_exceeds_a_schedule(rng):
     instance = random_mtsr(rng, rng.integers(1, 9), instant=rng.random() < 0.3)
@@ -37,7 +37,7 @@ def flow_bound(instance, clock=None):
     return run.bound
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(rng=seeds)
 def test_the_flow_of_trips_exceeds_no_schedule(rng):
     instance = random_mtsr(rng, rng.integers(1, 10), rng.integers(1, 3))

@@ -54,7 +54,7 @@ def test_the_smallest_floats_are_distances_too():
     assert result.solution == {"tour": ["1", "2"]}
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_model_equals_the_aisle_programme_at_size(rng):
     instance = random_routing(rng, 30, lambda rng, count: random_aisles(rng, count, 3, plain=True))

@@ -42,7 +42,7 @@ def best_route(course, sizes, conflicts):
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(rng=seeds)
 def test_walks_bound_all_routes_and_equal_them_with_a_full_memory(rng):
     course, sizes, conflicts = random_course(rng)

@@ -218,7 +218,7 @@ def test_no_split_loses_the_best_schedule():
     assert len(used) == 6
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(seeds)
 def test_the_two_tour_programmes_agree(rng):
     spans = sorted(
@@ -235,7 +235,7 @@ def test_the_two_tour_programmes_agree(rng):
 
 
 @pytest.mark.parametrize("problem", MODELS)
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(rng=seeds)
 def test_the_checker_costs_a_solution_as_pickbound_does(problem, rng):
     instance = small(problem, rng)

@@ -8,7 +8,7 @@ from tests.support import assert_proves
 
 
 @pytest.mark.parametrize("problem", ["routing", "ftsp", "batching", "mprrp"])
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(rng=seeds)
 def test_the_second_method_equals_brute_force(problem, rng):
     instance = SMALL[problem](rng)

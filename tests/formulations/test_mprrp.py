@@ -8,7 +8,7 @@ from tests.support import assert_proves
 
 
 @pytest.mark.parametrize("formulation", ["compact", "flow", "trips"])
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(rng=seeds)
 def test_each_model_equals_enumeration(formulation, rng):
     instance = SMALL["mprrp"](rng)

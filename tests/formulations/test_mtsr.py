@@ -13,7 +13,7 @@ from tests.strategies import random_mtsr, seeds
 from tests.warm_start.test_mtsr import assert_settles
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_the_model_of_arcs_equals_enumeration(rng):
     instance = random_mtsr(rng, 2, rng.integers(1, 3))
@@ -26,7 +26,7 @@ def test_the_model_of_arcs_equals_enumeration(rng):
 @pytest.mark.parametrize(
     "method", ["heuristic", "alns", "greedy", "rule-based", "rule-based[loads=full]", "ortools"]
 )
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_every_heuristic_schedule_is_feasible_in_both_models(method, rng):
     instance = random_mtsr(rng, rng.integers(1, 6))

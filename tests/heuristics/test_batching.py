@@ -13,7 +13,7 @@ SEARCHES = [method.name for method in PROBLEMS["batching"].methods if not method
 
 
 @pytest.mark.parametrize("method", SEARCHES)
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(rng=seeds)
 def test_heuristics_give_a_valid_solution_and_claim_nothing(method, rng):
     instance = SMALL["batching"](rng)

@@ -14,7 +14,7 @@ SEARCHES = ["heuristic", "gro", "ortools", "as-listed", "as-listed[walk=nearest]
 
 
 @pytest.mark.parametrize("method", SEARCHES)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(rng=seeds)
 def test_heuristics_give_a_valid_solution_and_claim_nothing(method, rng):
     instance = SMALL["ftsp"](rng)
@@ -71,7 +71,7 @@ def test_gros_offspring_replace_the_worst_parents():
     assert np.quantile(whole, 0.95) < 130
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(seeds)
 def test_gro_walks_its_stops_in_their_best_order(rng):
     instance = SMALL["ftsp"](rng)

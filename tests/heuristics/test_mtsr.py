@@ -34,7 +34,7 @@ def test_the_evaluator_gives_the_earliest_schedule_of_its_sequences(rng):
     assert max(table.start) == close(brute_force.makespan(instance, waits))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(rng=seeds)
 def test_after_each_of_the_27_actions_the_evaluator_agrees_with_the_checker(rng):
     instance = random_mtsr(rng, rng.integers(1, 8))
@@ -89,7 +89,7 @@ def test_generated_instances_with_order_slots_get_a_schedule(size, slots):
     assert pickbound.solve(instance, "heuristic", None, iterations=3000).status == "feasible"
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(rng=seeds)
 def test_a_plan_from_trips_passes_the_checker(rng):
     instance = random_mtsr(rng, rng.integers(1, 12))

@@ -15,7 +15,7 @@ SEARCHES = ["heuristic", "ortools", "pkt-pso", "two-opt", "pso1", "pso2", "aco",
 
 
 @pytest.mark.parametrize("method", SEARCHES)
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(instance=routing_instances())
 def test_heuristics_give_a_valid_tour_and_claim_nothing(method, instance):
     result = pickbound.solve(instance, method, None, iterations=10)

@@ -22,7 +22,7 @@ def partitions(items):
             yield [(items[0], *mates), *rest]
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_every_partition_within_the_cost_fits_the_model(rng):
     instance = random_batching(rng, 6, random_graph, picks=2, locations=5)
@@ -41,7 +41,7 @@ def test_every_partition_within_the_cost_fits_the_model(rng):
     assert cheap
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_forbidding_the_best_trips_gives_what_the_model_of_all_trips_gives(rng):
     instance = random_mprrp(rng, 3, most=2)

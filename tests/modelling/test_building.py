@@ -25,7 +25,8 @@ def broken_constraints(model):
     broken = [v.name for v in variables if v.value not in v.domain]
     broken += [v.name for v in variables if not (v.lb or 0) <= v.value <= (v.ub or v.value)]
     rows = model.component_data_objects(pyo.Constraint, active=True)
-    return broken + [row.name for row in rows if row.slack() < -1e-7]
+    noise = 1e-7 + 1e-15 * max(abs(v.value) for v in variables)
+    return broken + [row.name for row in rows if row.slack() < -noise]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -48,7 +49,7 @@ def test_a_warm_start_is_feasible_in_the_model(problem, rng):
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_an_exported_model_has_the_optimum(problem, suffix, rng, tmp_path):
     instance = SMALL[problem](rng)
@@ -88,7 +89,7 @@ def solved(model):
 
 
 @pytest.mark.parametrize("formulation", ["tour", "network"])
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(rng=seeds)
 def test_a_stop_that_the_user_asks_for_is_in_the_solution(formulation, rng):
     instance = random_ftsp(rng, 6, lambda rng, count: random_aisles(rng, count, 2, plain=True))

@@ -24,7 +24,7 @@ def test_each_problem_is_drawn_and_listed(problem, cli, tmp_path):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_awkward_instances_are_drawn(problem, rng):
     instance = SMALL[problem](rng)

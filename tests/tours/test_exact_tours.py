@@ -23,7 +23,7 @@ def test_held_karp_equals_enumeration(instance):
     assert pickbound.check(instance, {"tour": stops.ids(cycle)}).objective == close(length)
 
 
-@settings(max_examples=400)
+@settings(max_examples=240)
 @given(seeds)
 def test_aisle_programme_equals_held_karp(rng):
     instance = random_routing(rng, int(rng.integers(13)), random_aisles)

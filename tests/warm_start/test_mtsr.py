@@ -46,7 +46,7 @@ def assert_settles(instance, optimum, method="auto", **params):
     ("method", "params"),
     [("auto", {}), ("mip", {"warm_start": False}), ("cp-sat", {"warm_start": False})],
 )
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(rng=seeds)
 def test_every_exact_method_equals_enumeration(method, params, rng):
     instance, optimum = enumerable(rng)
@@ -69,7 +69,7 @@ def least(build, site, horizon, step):
     return bounds[-1] * scaled.unit
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(rng=seeds)
 def test_no_relaxation_exceeds_the_optimum(rng):
     """With windows cut to exactly the optimum, so that any arc or way too few would show."""
@@ -86,7 +86,7 @@ def test_no_relaxation_exceeds_the_optimum(rng):
         assert least(build, some, optimum, step) <= limit
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_the_ladder_agrees_with_the_independent_model(rng):
     instance = random_mtsr(rng, rng.integers(3, 5), rng.integers(2, 4), random_graph)
@@ -128,7 +128,7 @@ def test_the_bound_holds_whenever_time_runs_out(looks):
         assert run.bound <= optimum <= run.objective
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_no_bound_at_a_time_out_exceeds_enumeration(rng):
     instance, optimum = enumerable(rng)

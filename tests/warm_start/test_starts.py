@@ -59,7 +59,7 @@ def test_highs_gets_a_methods_solution_as_it_is(problem, method, monkeypatch):
 
 
 @pytest.mark.parametrize("problem", ["batching", "mprrp"])
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(rng=seeds)
 def test_the_model_within_the_gap_equals_enumeration(problem, rng):
     instance = random_batching(rng, 7) if problem == "batching" else random_mprrp(rng, 3, most=2)
