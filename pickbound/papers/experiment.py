@@ -1,7 +1,7 @@
 """What the papers' experiments are made of."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import mean
 from typing import Any, NamedTuple, TypeVar
 
@@ -16,6 +16,8 @@ from pickbound.studies.summaries import Summary, grouped, known
 SCALES = ("tiny", "quick", "full")
 BOUND = "auto"
 """The label of the runs that give our optimum or bound."""
+LEVEL = 0.05
+"""The p-value below which a difference counts."""
 
 T = TypeVar("T")
 
@@ -53,10 +55,6 @@ def drawn(problem: str, group: str, count: int, first: int = 0, **params: Any) -
         Entry(f"{problem}/{group}_{seed}.json", generate(problem, seed, **params), group)
         for seed in range(first, first + count)
     ]
-
-
-def classed(entries: list[Entry], name: Callable[[Any], str]) -> list[Entry]:
-    return [replace(entry, group=name(entry.instance)) for entry in entries]
 
 
 def part(entries: list[Entry], methods: Any, seeds: int = 1) -> Part:

@@ -9,6 +9,7 @@ from scipy import stats
 from pickbound.papers.drawing import panels
 from pickbound.papers.experiment import (
     BOUND,
+    LEVEL,
     Claim,
     Experiment,
     Runs,
@@ -29,7 +30,6 @@ from pickbound.studies.summaries import Summary, spread
 _PRACTICE = {"as listed": "as-listed", "nearest first": "as-listed[walk=nearest]"}
 _READINGS = "order=shared|own,mutated=all|half,replaced=worst|parents"
 _SHORTEST, _LONGEST, _OVERLAP = 15, 27, 0.5
-_LEVEL = 0.05
 
 
 def experiment(setting: Setting) -> Experiment:
@@ -78,7 +78,7 @@ def _against(practice: Floats, gro: Floats) -> tuple[float, float]:
 def _claim(name: str, saving: float, p: float) -> Claim:
     measured = f"saves {percent(saving)} against the listed locations, walked {name}"
     text = "GRO walks less than practice (21% in the paper)"
-    return Claim(text, f"{measured}; paired t-test p = {cell(p, '.2g')}", saving > 0 and p < _LEVEL)
+    return Claim(text, f"{measured}; paired t-test p = {cell(p, '.2g')}", saving > 0 and p < LEVEL)
 
 
 def _table_5(columns: dict[str, Floats], note: str) -> Summary:

@@ -10,6 +10,7 @@ from pickbound.instances.generators.mtsr import CLASSES
 from pickbound.papers.drawing import convergence, levels, panels
 from pickbound.papers.experiment import (
     BOUND,
+    LEVEL,
     Claim,
     Experiment,
     Runs,
@@ -35,7 +36,7 @@ _FACTORS = {
     "stations": range(2, 11),
 }
 _MOST_TOTES_FOR_THE_MODEL = 60
-_LEVEL, _TIE = 0.05, 1e-9
+_TIE = 1e-9
 
 Levels = dict[str, dict[int, list[Entry]]]
 
@@ -153,9 +154,7 @@ def _learning(runs: Runs, own: str, classic: str) -> Claim:
     measured += (
         f" instances, by {percent(mean(ahead) / runs.of(classic).mean())}; Wilcoxon p = {p:.2g}"
     )
-    return Claim(
-        "Learning beats ALNS at equal iterations", measured, mean(ahead) > 0 and p < _LEVEL
-    )
+    return Claim("Learning beats ALNS at equal iterations", measured, mean(ahead) > 0 and p < LEVEL)
 
 
 def _sensitivity(spans: dict[str, float]) -> list[Claim]:

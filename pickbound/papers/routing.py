@@ -10,6 +10,7 @@ from scipy import stats
 from pickbound.papers.drawing import convergence, panels
 from pickbound.papers.experiment import (
     BOUND,
+    LEVEL,
     Claim,
     Experiment,
     Runs,
@@ -28,7 +29,7 @@ from pickbound.studies.summaries import Summary, spread
 
 _METHODS = ("nearest", "pkt-pso", "pso1", "pso2", "aco", "two-opt")
 _DESIGN = "pkt-pso[g=0.8|0.1,alpha=0.7|0.2,beta=0.8|0.2,gamma=0.2|0.05]"
-_TIE, _LEVEL, _NEGLIGIBLE = 1e-9, 0.05, 0.01
+_TIE, _NEGLIGIBLE = 1e-9, 0.01
 
 
 def experiment(setting: Setting) -> Experiment:
@@ -142,7 +143,7 @@ def _at_equal_effort(runs: Runs) -> tuple[Summary, Claim]:
     measured = f"Pkt_PSO less the colony: {percent(difference)}; p = {cell(p, '.2g')}"
     text = "In the ant colony's time, Pkt_PSO is not behind it"
     return table, Claim(
-        text, measured, difference <= 0 or (p >= _LEVEL and difference < _NEGLIGIBLE)
+        text, measured, difference <= 0 or (p >= LEVEL and difference < _NEGLIGIBLE)
     )
 
 
