@@ -92,13 +92,22 @@ def _listed_within_the_gap(pricer: BatchPricer, run: Run, start: Solution | None
     orders = pricer.orders
     master = PartitionMaster.of(pricer, known(), run)
     root = Root(master, pricer, run)
-    with run.clock.share(_ROOT_SHARE):
-        root.solve(exact=False)
-        root.cut(_CAPACITY_CUTS)
-        root.solve()
-    with run.clock.share(_TIGHTENING_SHARE):
-        root.cut(full_model.CUTS)
+    solve_and_tighten(root, full_model.CUTS, run)
     solve_within_the_gap(full_model, root, build, run, start)
+
+
+def solve_and_tighten(root: Root, cuts: Rounds, run: Run) -> None:
+    """The LP whose duals choose the batches of a model."""
+    with run.clock.share(_ROOT_SHARE):
+        _solve_with_capacity_cuts(root)
+    with run.clock.share(_TIGHTENING_SHARE):
+        root.cut(cuts)
+
+
+def _solve_with_capacity_cuts(root: Root) -> None:
+    root.solve(exact=False)  # quick pricing does until the cuts tail off
+    root.cut(_CAPACITY_CUTS)
+    root.solve()
 
 
 def column_generation(instance: BatchingInstance, run: Run, warm_start: bool) -> None:
@@ -229,9 +238,7 @@ def _root_and_trees(
                 tree.search(others_cost, _DIVE_SELDOM)
 
     with run.clock.share(root_share):
-        root.solve(exact=False)  # quick pricing does until the cuts tail off
-        root.cut(_CAPACITY_CUTS)
-        root.solve()
+        _solve_with_capacity_cuts(root)
         if run.clock.expired and root.bound < known * (1 - _NARROW_GAP):
             return
     close(_QUICK_LISTING, [])

@@ -10,21 +10,18 @@ from pickbound.arrays.batching.orders import Batch
 from pickbound.arrays.deadlines.day import Day
 from pickbound.bounds.batching.columns import Columns, Cuts, cut_coefficients
 from pickbound.bounds.batching.exact_costs import ExactCosts
-from pickbound.bounds.batching.full_model import CUTS, distinct
-from pickbound.bounds.batching.pricing import MOST_ORDERS
-from pickbound.bounds.columns.root import Root, run_below
+from pickbound.bounds.batching.full_model import batches_within, distinct, listing_run
+from pickbound.bounds.columns.root import Root
 from pickbound.bounds.deadlines.due_rows import DueMaster, DuePricer
 from pickbound.formulations.batching import add_cuts, feasible_batches
 from pickbound.formulations.deadlines import Job, get_solution, legend, picker_model, set_solution
-from pickbound.formulations.size import TooManyToList
 from pickbound.instances.deadlines import DeadlinesInstance
 from pickbound.instances.errors import InputError
-from pickbound.runtime.clock import Clock, OutOfTime
+from pickbound.runtime.clock import Clock
 
 __all__ = ["build", "get_solution", "legend", "set_solution"]
 
 _MOST_BATCHES = 100_000
-_ROOT_SHARE = 0.6
 
 
 def build(instance: DeadlinesInstance, below: float | None = None) -> pyo.ConcreteModel:
@@ -32,24 +29,10 @@ def build(instance: DeadlinesInstance, below: float | None = None) -> pyo.Concre
     whole = below is None or not len(day.orders)
     if whole and (batches := feasible_batches(day.orders, _MOST_BATCHES)) is not None:
         return model_over(day, batches, Clock(None))
-    if len(day.orders) > MOST_ORDERS:
-        cause = f"the batches of more than {MOST_ORDERS} orders are too many to list"
-        raise InputError(cause, "orders")
-    if below is None:
-        raise TooManyToList(f"more than {_MOST_BATCHES:,} batches are feasible, too many to list")
-    run = run_below(instance, below)
-    try:
-        with run.clock.running():
-            pricer = DuePricer(day, ExactCosts(day.orders, run.clock), run.objective)
-            root = Root(DueMaster(day, pricer, [], run), pricer, run)
-            with run.clock.share(_ROOT_SHARE):
-                root.solve()
-                root.cut(CUTS)
-            return listed_model(
-                day, root.all_within(_MOST_BATCHES, "batches"), root.cuts, Clock(None)
-            )
-    except OutOfTime:
-        raise InputError("the batches within that cost take too long to find", "below") from None
+    with listing_run(instance, day.orders, below, _MOST_BATCHES) as run:
+        pricer = DuePricer(day, ExactCosts(day.orders, run.clock), run.objective)
+        root = Root(DueMaster(day, pricer, [], run), pricer, run)
+        return listed_model(day, batches_within(root, run, _MOST_BATCHES), root.cuts, Clock(None))
 
 
 def model_over(day: Day, batches: list[Batch], clock: Clock) -> pyo.ConcreteModel:

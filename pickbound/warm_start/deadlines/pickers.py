@@ -9,7 +9,7 @@ from pickbound.arrays.deadlines.day import Day
 from pickbound.bounds.batching.columns import Columns
 from pickbound.bounds.batching.exact_costs import ExactCosts
 from pickbound.bounds.batching.full_model import CUTS
-from pickbound.bounds.columns.root import Listing, Root, Rounds
+from pickbound.bounds.columns.root import Listing, Root
 from pickbound.bounds.deadlines import full_model
 from pickbound.bounds.deadlines.covering import search_covers
 from pickbound.bounds.deadlines.due_rows import DueMaster, DuePricer
@@ -18,10 +18,9 @@ from pickbound.instances.errors import InputError
 from pickbound.runtime.clock import OutOfTime
 from pickbound.runtime.result import Progress
 from pickbound.runtime.run import HIGHS_LP, Run, Source
+from pickbound.warm_start.batching import solve_and_tighten
 from pickbound.warm_start.complete_model import solve_model, solve_within_the_gap
 
-_ROOT_SHARE, _TIGHTENING_SHARE = 0.7, 0.25
-_CAPACITY_CUTS = Rounds(most=30, tailing_off=0.00375, exact=False)
 _MOST_FOR_COVERS = 40  # orders
 _COVERS = [Listing(most, 0.2, 0.3, widening=True) for most in (2000, 50_000, 1_000_000)]
 _COVERS_SHARE = 0.7
@@ -64,12 +63,7 @@ def within_the_gap(
         pricer = DuePricer(day, ExactCosts(day.orders, run.clock), own.objective)
         master = DueMaster(day, pricer, seeds + known(), own)
         root = Root(master, pricer, own, master.offer_if_whole)
-        with run.clock.share(_ROOT_SHARE):
-            root.solve(exact=False)
-            root.cut(_CAPACITY_CUTS)
-            root.solve()
-        with run.clock.share(_TIGHTENING_SHARE):
-            root.cut(CUTS)
+        solve_and_tighten(root, CUTS, own)
         if covers and len(day.orders) <= _MOST_FOR_COVERS and not day.idle:
             with run.clock.share(_COVERS_SHARE):
                 _by_covers(day, root, pricer, own)
